@@ -1,0 +1,12 @@
+"""Case studies, written as a user would write them."""
+
+from collections.abc import Callable
+
+from procsyn import Problem, hookimpl
+from procsyn_cases import eight_process, methanol
+
+
+@hookimpl
+def procsyn_cases() -> dict[str, Callable[[], Problem]]:
+    """The cases by name."""
+    return {"methanol": methanol.build, "eight-process": eight_process.build}

@@ -1,0 +1,93 @@
+"""Conceptual process design: a superstructure in, ranked and checked flowsheets out.
+
+Names are imported on first use, so that ``import procsyn`` and ``procsyn --help`` stay quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from procsyn.errors import PluginWarning, ProblemError
+    from procsyn.graph.builder import Section
+    from procsyn.graph.elements import PlantModel
+    from procsyn.graph.logic import all_of, any_of, at_least, at_most, exactly, excludes, requires
+    from procsyn.graph.material import Material
+    from procsyn.graph.superstructure import Superstructure
+    from procsyn.graph.unit import Port, State, Unit, UnitModel
+    from procsyn.graph.values import Range, Spec, Value
+    from procsyn.hooks import Finding, hookimpl
+    from procsyn.loading import load
+    from procsyn.pipeline import build_model, check, condition, generate, screen, solve
+    from procsyn.problem import Measures, Objective, Problem
+    from procsyn.result import Design, Result, Status, Stop
+    from procsyn.search import Outcome, Search, Solution
+
+__all__ = [
+    "Design",
+    "Finding",
+    "Material",
+    "Measures",
+    "Objective",
+    "Outcome",
+    "PlantModel",
+    "PluginWarning",
+    "Port",
+    "Problem",
+    "ProblemError",
+    "Range",
+    "Result",
+    "Search",
+    "Section",
+    "Solution",
+    "Spec",
+    "State",
+    "Status",
+    "Stop",
+    "Superstructure",
+    "Unit",
+    "UnitModel",
+    "Value",
+    "all_of",
+    "any_of",
+    "at_least",
+    "at_most",
+    "build_model",
+    "check",
+    "condition",
+    "exactly",
+    "excludes",
+    "generate",
+    "hookimpl",
+    "load",
+    "requires",
+    "screen",
+    "solve",
+]
+
+_MODULES = {
+    "errors": "PluginWarning ProblemError",
+    "graph.builder": "Section",
+    "graph.elements": "PlantModel",
+    "graph.logic": "all_of any_of at_least at_most exactly excludes requires",
+    "graph.material": "Material",
+    "graph.superstructure": "Superstructure",
+    "graph.unit": "Port State Unit UnitModel",
+    "graph.values": "Range Spec Value",
+    "hooks": "Finding hookimpl",
+    "loading": "load",
+    "pipeline": "build_model check condition generate screen solve",
+    "problem": "Measures Objective Problem",
+    "result": "Design Result Status Stop",
+    "search": "Outcome Search Solution",
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names.split():
+            return getattr(import_module(f"procsyn.{module}"), name)
+    raise AttributeError(f"module 'procsyn' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,86 @@
+"""The commands and their arguments. Each imports its work only when it runs, so that help is quick."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+app = typer.Typer(
+    help="Conceptual process design: a superstructure in, ranked and checked flowsheets out.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+Target = Annotated[str, typer.Argument(metavar="TARGET", help="A case name, or a .py file with build().")]
+
+
+@app.command()
+def run(
+    target: Target,
+    strategy: Annotated[str, typer.Option(metavar="NAME", help="See `procsyn plugins`.")] = "auto",
+    top: Annotated[int, typer.Option(metavar="K", help="How many designs to rank.")] = 5,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Stop, keeping the designs found.")
+    ] = None,
+    workers: Annotated[
+        int, typer.Option(metavar="N", help="Processes to use. Only one is used at present.")
+    ] = 1,
+    require: Annotated[
+        list[str] | None, typer.Option(metavar="UNIT", help="Must be present. Repeatable.")
+    ] = None,
+    forbid: Annotated[
+        list[str] | None, typer.Option(metavar="UNIT", help="Must be absent. Repeatable.")
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="Set a parameter, or STRATEGY.OPTION. Repeatable."),
+    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write result.json here.")] = None,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")
+    ] = False,
+) -> None:
+    """Find the best designs. Exits 0 if there is one, 1 if none was found, 2 for bad input."""
+    from procsyn.cli.console import exit_with
+    from procsyn.cli.running import Request, run_command
+
+    request = Request(target, strategy, top, time_limit, workers, require or [], forbid or [], settings or [])
+    exit_with(lambda: run_command(request, out, as_json))
+
+
+@app.command()
+def check(target: Target) -> None:
+    """Look for faults without solving. Exits 2 if there is one."""
+    from procsyn.cli.console import exit_with
+    from procsyn.cli.listings import check_command
+
+    exit_with(lambda: check_command(target))
+
+
+@app.command()
+def cases() -> None:
+    """List the case studies."""
+    from procsyn.cli.console import exit_with
+    from procsyn.cli.listings import cases_command
+
+    exit_with(cases_command)
+
+
+@app.command()
+def plugins() -> None:
+    """List the plugins, and the stages, units and strategies of each."""
+    from procsyn.cli.console import exit_with
+    from procsyn.cli.listings import plugins_command
+
+    exit_with(plugins_command)
+
+
+def main() -> None:
+    """The ``procsyn`` command."""
+    os.environ.setdefault(
+        "OPENBLAS_NUM_THREADS", "1"
+    )  # the matrices are small: more threads only cost memory
+    app(prog_name="procsyn")

@@ -1,0 +1,101 @@
+"""``procsyn run``."""
+
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from procsyn.cli.console import BAD_INPUT, FOUND, NOT_FOUND, complain, console, stdout_to_stderr
+from procsyn.cli.progress import ProgressLine
+from procsyn.errors import ProblemError
+from procsyn.loading import load
+from procsyn.pipeline import solve
+from procsyn.problem import Problem
+from procsyn.registry import Registry
+from procsyn.result import Result
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments that decide what is solved."""
+
+    target: str
+    strategy: str
+    top: int
+    time_limit: float | None
+    workers: int
+    require: Sequence[str]
+    forbid: Sequence[str]
+    settings: Sequence[str]
+
+
+def run_command(request: Request, out: Path | None, as_json: bool) -> int:
+    """Solve, show and save."""
+    parameters, options = _split_settings(request.settings, request.strategy)
+    with stdout_to_stderr(), ProgressLine() as progress:
+        problem = _modified(load(request.target), request, parameters)
+        if out:
+            _prepare(out)
+        result = solve(
+            problem,
+            request.strategy,
+            request.top,
+            request.time_limit,
+            request.workers,
+            options=options,
+            plugins=[progress],
+        )
+        result = replace(result, options={"target": request.target, **result.options})
+        saved = out is None or _save(result, out / "result.json")
+        sections = (
+            [] if as_json else [part for parts in Registry().call("report", result=result) for part in parts]
+        )
+    if as_json:
+        sys.stdout.write(result.to_json() + "\n")
+    for index, section in enumerate(sections):
+        console().print(*[""] * bool(index), section, sep="\n")
+    if not saved:
+        return BAD_INPUT
+    return FOUND if result.designs else NOT_FOUND
+
+
+def _split_settings(settings: Sequence[str], strategy: str) -> tuple[dict[str, str], dict[str, str]]:
+    """The parameters, and the options of the strategy."""
+    parameters, options = {}, {}
+    for setting in settings:
+        key, equals, value = (part.strip() for part in setting.partition("="))
+        if not equals or not key:
+            raise ProblemError(f"--set takes KEY=VALUE, as in --set purity=0.95; got {setting!r}.")
+        if key.startswith(f"{strategy}."):
+            options[key.removeprefix(f"{strategy}.")] = value
+        else:
+            parameters[key] = value
+    return parameters, options
+
+
+def _modified(problem: Any, request: Request, parameters: dict[str, str]) -> Any:
+    if isinstance(problem, Problem):
+        return problem.modified(require=request.require, forbid=request.forbid, parameters=parameters)
+    if request.require or request.forbid or parameters:
+        raise ProblemError(
+            "--require, --forbid and --set need a superstructure. Change a Pyomo model in its build()."
+        )
+    return problem
+
+
+def _prepare(folder: Path) -> None:
+    """Fail before the search, not after it."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise ProblemError(f"Cannot use {folder} for --out: {error.strerror}. Name a folder.") from error
+
+
+def _save(result: Result, path: Path) -> bool:
+    try:
+        result.save(path)
+    except OSError as error:
+        complain(f"Error: cannot write {path}: {error.strerror}. The result is shown but not saved.")
+        return False
+    return True

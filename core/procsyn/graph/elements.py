@@ -1,0 +1,116 @@
+"""The immutable records that a superstructure stores."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
+
+from procsyn.errors import unknown_name
+from procsyn.graph.logic import Plain
+from procsyn.graph.unit import Expression, Port, Relations, State, Unit
+from procsyn.graph.values import Spec, Value
+
+
+class End(NamedTuple):
+    """A port of a unit, as one end of a stream."""
+
+    unit: str
+    port: str
+
+    def __str__(self) -> str:
+        return f"{self.unit}.{self.port}"
+
+
+@dataclass(frozen=True)
+class Node:
+    """A unit of the graph: equipment, or a section that holds other units.
+
+    Attributes:
+        name: The path from the top, joined by dots.
+        unit: The equipment; None for a section.
+        single_choice: The section holds alternatives, of which exactly one is present.
+        bypass: For each inlet, the outlet that its flow takes while the unit is absent.
+        fixed_cost: Charged while the unit is present, USD/yr.
+    """
+
+    name: str
+    unit: Unit | None
+    inlets: tuple[Port, ...]
+    outlets: tuple[Port, ...]
+    optional: bool = False
+    single_choice: bool = False
+    bypass: Mapping[str, str] = field(default_factory=dict)
+    fixed_cost: Value | None = None
+
+    @property
+    def parent(self) -> str:
+        """The section that holds this unit; "" at the top."""
+        return self.name.rpartition(".")[0]
+
+    @property
+    def ports(self) -> tuple[Port, ...]:
+        """Inlets, then outlets."""
+        return self.inlets + self.outlets
+
+    def port(self, name: str) -> Port:
+        """The port of that name."""
+        for port in self.ports:
+            if port.name == name:
+                return port
+        raise unknown_name(f"port of {self.name!r}:", name, (port.name for port in self.ports))
+
+
+@dataclass(frozen=True)
+class Stream:
+    """A possible flow from one port to another. `Section.connect` explains the attributes."""
+
+    name: str
+    source: End
+    target: End
+    flow: Spec = None
+    temperature: Spec = None
+    pressure: Spec = None
+    fraction: Spec = None
+    price: Value | None = None
+
+
+class PlantModel(Protocol):
+    """The whole model, as a user's constraint or objective sees it. Flows are in SI units."""
+
+    def stream(self, name: str) -> State:
+        """The state of a stream. Its flow is zero while either end is absent."""
+
+    def port(self, unit: str, port: str) -> State:
+        """The state at a unit's port."""
+
+    def variable(self, unit: str, name: str) -> Expression:
+        """A unit's variable, or zero while the unit is absent."""
+
+    def present(self, unit: str) -> Expression:
+        """One if the unit is present, else zero."""
+
+    def value(self, value: Value, measure: str = "") -> Expression:
+        """A number, quantity or symbol, converted to `measure`."""
+
+    def cost(self, unit: str | None = None, kind: str | None = None) -> Expression:
+        """Costs in the problem's cost measure: all, or those of one unit or section, or of one kind."""
+
+    def revenue(self) -> Expression:
+        """Income from sales, in the problem's cost measure."""
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A proposition that holds while its section is present."""
+
+    name: str
+    proposition: Plain
+    section: str = ""
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """A user's algebraic constraint that holds while its section is present."""
+
+    name: str
+    relations: Callable[[PlantModel], Relations]
+    section: str = ""

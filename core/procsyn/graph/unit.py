@@ -1,0 +1,151 @@
+"""What the author of a unit type writes, and what they write it with."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeAlias
+
+from procsyn.graph.values import Spec, Value
+
+Expression: TypeAlias = Any
+"""A number or a Pyomo expression."""
+
+Relations: TypeAlias = Any
+"""One Pyomo relation such as ``x == y``, or a mapping or an iterable of them."""
+
+
+@dataclass(frozen=True)
+class Port:
+    """A place where streams join a unit. An inlet mixes its streams and an outlet splits them.
+
+    Attributes:
+        name: Unique within the unit.
+        energy: The port carries power, not material.
+        optional: The unit can work without flow here, so the port may be left unconnected.
+    """
+
+    name: str
+    energy: bool = False
+    optional: bool = False
+
+
+def as_ports(ports: Iterable[str | Port] | str | Port) -> tuple[Port, ...]:
+    """Ports from their declarations, in which a bare name is a material port."""
+    declared = [ports] if isinstance(ports, str | Port) else ports
+    return tuple(port if isinstance(port, Port) else Port(port) for port in declared)
+
+
+class State(Protocol):
+    """The variables of a port or a stream. Asking for one that it lacks is an error."""
+
+    @property
+    def flow(self) -> Mapping[str, Expression]:
+        """Flow of each component, mol/s."""
+
+    @property
+    def total(self) -> Expression:
+        """Total flow, mol/s."""
+
+    @property
+    def temperature(self) -> Expression:
+        """K."""
+
+    @property
+    def pressure(self) -> Expression:
+        """Pa."""
+
+    @property
+    def power(self) -> Expression:
+        """W, at an energy port."""
+
+    @property
+    def conditions(self) -> Mapping[str, Expression]:
+        """Temperature and pressure by name, as far as the material has them."""
+
+    def same_as(self, other: "State") -> Relations:
+        """Equations that make this state a copy of the other."""
+
+    def same_conditions(self, other: "State") -> Relations:
+        """Equations that give this state the temperature and pressure of the other."""
+
+    def made_of(self, total: Expression, fractions: Mapping[str, Expression]) -> Relations:
+        """Equations that give this state a total flow, and mole fractions that sum to one."""
+
+    def guess(self, flow: Mapping[str, float] | None = None, **conditions: float) -> None:
+        """Set starting values, in `Unit.estimate`."""
+
+
+class UnitModel(Protocol):
+    """One unit's part of the model. All that is stated here holds only while the unit is present.
+
+    A `measure` is a unit of measure such as ``"mol/s"``. Bare numbers are taken to be in it.
+    """
+
+    @property
+    def block(self) -> Any:
+        """The unit's Pyomo Block, for anything that the methods below do not cover."""
+
+    @property
+    def components(self) -> Sequence[str]:
+        """Names of the species."""
+
+    def __getitem__(self, port: str) -> State:
+        """The state at the named port."""
+
+    def value(self, value: Value, measure: str = "") -> Expression:
+        """A number, quantity or symbol, converted to `measure`."""
+
+    def variable(self, name: str, spec: Spec = None, measure: str = "") -> Expression:
+        """A new variable, fixed or limited by `spec`. Designs report its value."""
+
+    def equation(self, name: str, relations: Relations) -> None:
+        """Add equations or inequalities that describe the equipment."""
+
+    def specify(
+        self, name: str, quantity: Expression, spec: Spec, measure: str = "", per: Expression = 1
+    ) -> None:
+        """Hold `quantity / per` to a user's requirement, without dividing. Conflicts are told in these."""
+
+    def capacity(self, name: str, load: Expression, measure: str = "") -> Expression:
+        """The installed size that serves `load`. Base capital on this, and operating cost on the load."""
+
+    def heat(self, name: str, duty: Expression, supply: Expression, target: Expression) -> None:
+        """Declare heat taken in (W; negative if given off) between two temperatures (K)."""
+
+    def capital_cost(self, amount: Expression) -> None:
+        """Add an investment, USD. The problem's capital charge turns it into a yearly cost."""
+
+    def fixed_cost(self, amount: Expression, kind: str = "fixed") -> None:
+        """Add a cost that is due whether or not the plant runs, USD/yr."""
+
+    def operating_cost(self, rate: Expression, kind: str = "operating") -> None:
+        """Add a cost of running, USD/s."""
+
+    def revenue(self, rate: Expression) -> None:
+        """Add income from sales, USD/s."""
+
+
+class Unit(ABC):
+    """A type of equipment. Instances hold only data, so that graphs can be copied and pickled."""
+
+    inlets: Sequence[str | Port] = ("inlet",)
+    outlets: Sequence[str | Port] = ("outlet",)
+
+    @property
+    def may_idle(self) -> bool:
+        """Whether the unit makes sense with no flow, as a pipe junction does.
+
+        Any other unit needs a path through each of its ports, and logic is derived to say so.
+        """
+        return False
+
+    @abstractmethod
+    def build(self, unit: UnitModel) -> None:
+        """State the unit's variables, equations, size and cost."""
+
+    def estimate(self, unit: UnitModel) -> None:  # noqa: B027 (optional on purpose)
+        """Improve the starting values of the outlets and variables, given those of the inlets.
+
+        On entry the outlets share the inlets' flow equally. Afterwards the values are moved to the
+        nearest point that meets the unit's equations, so only a strongly nonlinear unit needs this.
+        """

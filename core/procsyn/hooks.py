@@ -1,0 +1,125 @@
+"""Every hook, in the order of a run. This module is the plugin reference.
+
+A plugin is a module or an object with functions of these names, each marked ``@procsyn.hookimpl``. It may
+leave out arguments that it does not use. A stage returns a new value and leaves its input alone.
+Where "the first answer wins", plugins passed to a call are asked before installed ones, and the built-in
+ones last; return None to pass.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import pluggy
+
+if TYPE_CHECKING:
+    from procsyn.graph.elements import PlantModel
+    from procsyn.graph.superstructure import Superstructure
+    from procsyn.graph.unit import Unit
+    from procsyn.model import Model
+    from procsyn.problem import Problem
+    from procsyn.result import Result
+    from procsyn.run import Progress, Run
+    from procsyn.search import Initializer, Strategy
+
+hookspec = pluggy.HookspecMarker("procsyn")
+hookimpl = pluggy.HookimplMarker("procsyn")
+
+STAGES = ("generate", "screen", "condition", "model", "reformulate", "solve")
+
+
+class Finding(NamedTuple):
+    """A fault of a problem. One that is not an `error` is a warning."""
+
+    text: str
+    error: bool = True
+
+
+# What plugins offer. All answers are merged; of two with one name, the first wins.
+
+
+@hookspec
+def procsyn_units() -> Iterable[type[Unit]] | None:
+    """Unit types."""
+
+
+@hookspec
+def procsyn_strategies() -> Iterable[type[Strategy]] | None:
+    """Strategies, selected by their `name`."""
+
+
+@hookspec
+def procsyn_initializers() -> Iterable[type[Initializer]] | None:
+    """Rungs for the ladder of starting points."""
+
+
+@hookspec
+def procsyn_cases() -> Mapping[str, Callable[[], Problem]] | None:
+    """Functions that build named problems. The first line of each docstring is its summary."""
+
+
+# The six stages.
+
+
+@hookspec(firstresult=True)
+def procsyn_generate(problem: Problem, run: Run) -> Superstructure | None:
+    """Make the graph of candidate units and streams. The first answer wins."""
+
+
+@hookspec
+def procsyn_screen(problem: Problem, graph: Superstructure, run: Run) -> Superstructure | None:
+    """Remove streams that cannot be of use, giving reasons to `run.note`. Each plugin gets the last's graph."""
+
+
+@hookspec
+def procsyn_condition(problem: Problem, graph: Superstructure, run: Run) -> Superstructure | None:
+    """Insert equipment that changes temperature and pressure. Each plugin gets the last one's graph."""
+
+
+@hookspec(firstresult=True)
+def procsyn_model(problem: Problem, graph: Superstructure, run: Run) -> Model | None:
+    """Build the Pyomo GDP. The first answer wins."""
+
+
+@hookspec(firstresult=True)
+def procsyn_reformulate(model: Model, form: str, run: Run) -> Model | None:
+    """Put the model in the form that the strategy asks for. The first answer wins."""
+
+
+@hookspec(firstresult=True)
+def procsyn_solve(model: Model, strategy: Strategy, run: Run) -> Result | None:
+    """Run the strategy on the model. The first answer wins."""
+
+
+# Around the stages. Every plugin is called.
+
+
+@hookspec
+def procsyn_check_graph(graph: Superstructure) -> Iterable[Finding] | None:
+    """Find faults in the graph, before each model is built. An error stops the run."""
+
+
+@hookspec
+def procsyn_extend_model(plant: PlantModel, block: Any, run: Run) -> None:
+    """Add to a fresh Pyomo `block` of the model, after the units and before the objective and bounds."""
+
+
+@hookspec
+def procsyn_check_model(model: Model, run: Run) -> Iterable[Finding] | None:
+    """Find faults in the model, for `check`."""
+
+
+@hookspec
+def procsyn_initialize_model(model: Model, run: Run) -> None:
+    """Give the Pyomo variables starting values, for `build_model`."""
+
+
+@hookspec
+def procsyn_progress(progress: Progress) -> None:
+    """Hear that a stage has begun or a structure has been solved."""
+
+
+@hookspec
+def procsyn_report(result: Result) -> Iterable[Any] | None:
+    """Rich renderables for the terminal."""

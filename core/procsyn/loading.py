@@ -1,0 +1,90 @@
+"""From a case name or a file to a problem."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import sys
+import traceback
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from procsyn.errors import ProblemError, describe_exception, located, unknown_name
+from procsyn.graph.superstructure import Superstructure
+from procsyn.problem import Problem
+from procsyn.registry import Registry
+
+
+def load(target: str | os.PathLike[str], *, plugins: Iterable[object] = ()) -> Any:
+    """Build a named case, or run a ``.py`` file and call its ``build()``.
+
+    Returns:
+        A `Problem`, or the Pyomo model if that is what ``build()`` returns.
+    """
+    path = Path(target)
+    if path.suffix.lower() == ".py":
+        return _named(_build_file(path), path.stem)
+    cases = Registry(plugins).offered("cases")
+    if str(target) in cases:
+        with located(f"Case {str(target)!r}"):
+            return _named(cases[str(target)](), str(target))
+    if path.suffix or len(path.parts) > 1:
+        raise ProblemError(f"Cannot read {target}: give a case name, or a .py file with a build() function.")
+    raise unknown_name("case", str(target), [*cases, *(file.name for file in Path().glob("*.py"))])
+
+
+def is_pyomo_model(candidate: object) -> bool:
+    """Whether this is a Pyomo block, found out without importing Pyomo."""
+    return hasattr(candidate, "component_data_objects")
+
+
+def _named(built: object, name: str) -> Any:
+    if isinstance(built, Problem):
+        return built if built.name else replace(built, name=name)
+    if is_pyomo_model(built):
+        return built
+    hint = "Problem(plant, objective)" if isinstance(built, Superstructure) else "a Problem or a Pyomo model"
+    raise ProblemError(f"build() of {name!r} returned {type(built).__name__}. It must return {hint}.")
+
+
+def _build_file(path: Path) -> object:
+    try:
+        source = path.read_bytes()
+    except FileNotFoundError:
+        siblings = (str(file) for file in path.parent.glob("*.py"))
+        raise unknown_name("file", str(path), siblings) from None
+    except OSError as error:
+        raise ProblemError(f"Cannot read {path}: {error.strerror}.") from error
+    # Registered under a name of its own, so that dataclasses and pickle find the file's classes.
+    module = ModuleType(f"procsyn_problem_{hashlib.sha256(bytes(path.resolve())).hexdigest()[:12]}")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
+    folder = str(path.resolve().parent)
+    sys.path.insert(0, folder)  # as for a script: it may import the files beside it
+    try:
+        is_utf16 = source.startswith((b"\xff\xfe", b"\xfe\xff"))
+        code = compile(source.decode("utf-16") if is_utf16 else source, str(path), "exec", dont_inherit=True)
+        exec(code, vars(module))
+        if not callable(build := getattr(module, "build", None)):
+            raise ProblemError("There is no build() function. Define one that returns a Problem.")
+        return build()
+    except (Exception, SystemExit) as error:
+        raise ProblemError(_with_line(path, error)) from error
+    finally:
+        sys.path.remove(folder)
+
+
+def _with_line(path: Path, error: BaseException) -> str:
+    if isinstance(error, SyntaxError) and error.filename == str(path):
+        hint = " Save the file as UTF-8." if "utf-8" in error.msg.lower() else ""
+        return f"{path}, line {error.lineno}: {error.msg}.{hint}"
+    lines = [
+        frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
+    ]
+    text = str(error) if isinstance(error, ProblemError) else describe_exception(error)
+    if not lines:
+        return f"{path}: {text}"
+    return f"{path}, line {lines[-1]}: {text.removesuffix(f' ({path.name}, line {lines[-1]})')}"

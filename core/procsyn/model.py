@@ -1,0 +1,104 @@
+"""What the model stage hands on: a Pyomo GDP, and what a flowsheet knows about it."""
+
+from collections.abc import Callable, Mapping, MutableMapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Protocol
+
+from procsyn.result import Design
+
+
+class Label(NamedTuple):
+    """How to name a constraint or a variable's limits to the user.
+
+    Attributes:
+        owner: The unit or stream that it belongs to; "" for the whole plant.
+        text: What it says.
+        specification: The user asked for it, as opposed to physics or wiring.
+    """
+
+    owner: str
+    text: str
+    specification: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.owner}: {self.text}" if self.owner else self.text
+
+
+class Origin(NamedTuple):
+    """Where a variable's bounds come from. The Pyomo variable carries the tightest known, guesses included.
+
+    Attributes:
+        declared: The bounds that the user or the unit stated. Only these are part of the problem.
+        guessed: Bounds assumed where none could be proven; infinite elsewhere.
+    """
+
+    declared: tuple[float, float]
+    guessed: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Step:
+    """One unit or junction of a pass along the flowsheet.
+
+    Attributes:
+        constraints: What ties its unknowns to the steps upstream.
+        unknowns: The Pyomo variables that it determines.
+        inputs: The Pyomo variables that `estimate` reads.
+        estimate: Sets rough values of the unknowns. It is told which constraints are in force.
+        in_recycle: Some of its inputs come from further down.
+        unit: The name of the unit; "" for a junction.
+    """
+
+    constraints: Sequence[Any]
+    unknowns: Sequence[Any]
+    inputs: Sequence[Any]
+    estimate: Callable[[Callable[[Any], bool]], None]
+    in_recycle: bool = False
+    unit: str = ""
+
+
+class Flowsheet(Protocol):
+    """The graph's knowledge of its Pyomo model. Mappings are keyed by Pyomo component."""
+
+    @property
+    def decisions(self) -> Mapping[str, Any]:
+        """The indicator of each optional unit and each named integer variable, by the user's name."""
+
+    @property
+    def implied(self) -> Sequence[Any]:
+        """Indicators whose values follow from the decisions."""
+
+    @property
+    def labels(self) -> MutableMapping[Any, Label]:
+        """Names for constraints and variables."""
+
+    @property
+    def origins(self) -> Mapping[Any, Origin]:
+        """The origin of every bound that was derived."""
+
+    @property
+    def steps(self) -> Sequence[Step]:
+        """Units and junctions in the order of flow, with recycles torn."""
+
+    def describe(self, design: Design) -> Design:
+        """The design with its units, streams, costs and variables read from the model's current values."""
+
+
+@dataclass(frozen=True)
+class Model:
+    """A Pyomo GDP. A hand-written one has no `flowsheet`.
+
+    Attributes:
+        objective_name: What the objective is called in reports.
+        measures: The unit of measure of the objective, of costs, and of each column of the stream table.
+    """
+
+    pyomo: Any
+    flowsheet: Flowsheet | None = None
+    objective_name: str = "objective"
+    measures: Mapping[str, str] = field(default_factory=dict)
+
+    def label(self, component: Any) -> Label:
+        """How to name a constraint or a variable to the user."""
+        known = self.flowsheet.labels.get(component) if self.flowsheet else None
+        return known or Label("", component.name, specification=self.flowsheet is None)

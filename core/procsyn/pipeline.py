@@ -1,0 +1,169 @@
+"""The six stages, one at a time or all in a row."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from procsyn.errors import ProblemError
+from procsyn.graph.superstructure import Superstructure
+from procsyn.hooks import Finding
+from procsyn.loading import is_pyomo_model
+from procsyn.model import Model
+from procsyn.options import make_strategy, name_of, options_of, versions
+from procsyn.problem import Objective, Problem
+from procsyn.result import Result, Status, Stop
+from procsyn.run import Run, Stopped
+from procsyn.search import Outcome, Strategy
+
+
+def generate(problem: Problem, *, plugins: Iterable[object] = ()) -> Problem:
+    """The problem with its graph of candidate units and streams. A hand-drawn graph passes through."""
+    return _graph_stage("generate", problem, Run(plugins))
+
+
+def screen(problem: Problem, *, plugins: Iterable[object] = ()) -> Problem:
+    """The problem without the streams that screening plugins rule out."""
+    return _graph_stage("screen", problem, Run(plugins))
+
+
+def condition(problem: Problem, *, plugins: Iterable[object] = ()) -> Problem:
+    """The problem with the equipment that conditioning plugins insert."""
+    return _graph_stage("condition", problem, Run(plugins))
+
+
+def build_model(problem: Problem, *, plugins: Iterable[object] = ()) -> Any:
+    """The problem as a plain Pyomo GDP, with finite bounds and starting values."""
+    run = Run(plugins)
+    model = _model(problem, run)
+    if model.flowsheet:
+        run.registry.call("initialize_model", model=model, run=run)
+    return model.pyomo
+
+
+def check(problem: Any, *, plugins: Iterable[object] = ()) -> list[Finding]:
+    """Find faults without solving: in the wiring, names, logic and equation counts."""
+    run = Run(plugins)
+    try:
+        model = _model(problem, run)
+        found = [
+            finding for answer in run.registry.call("check_model", model=model, run=run) for finding in answer
+        ]
+    except ProblemError as error:
+        found = [Finding(line) for line in str(error).splitlines()]
+    return found + [Finding(text, error=False) for text in run.warnings]
+
+
+def solve(
+    problem: Any,
+    strategy: str | Strategy = "auto",
+    top: int = 5,
+    time_limit: float | None = None,
+    workers: int = 1,
+    *,
+    gap: float = 1e-4,
+    options: Mapping[str, Any] | None = None,
+    plugins: Iterable[object] = (),
+) -> Result:
+    """Find the best designs. The time limit and Ctrl-C end the search early and keep what it found.
+
+    Args:
+        problem: A `Problem`, or a Pyomo GDP, which is left unchanged.
+        strategy: A registered name, or a strategy object.
+        top: How many designs to return.
+        time_limit: Seconds, model building included. None for no limit.
+        workers: Processes to use. Only one is used at present.
+        gap: The relative gap to a proven bound within which a design is optimal.
+        options: The strategy's options.
+        plugins: Modules or objects with hooks, in addition to the installed ones.
+
+    Raises:
+        ProblemError: The input is faulty.
+    """
+    run = Run(plugins, top, time_limit, gap)
+    if not isinstance(workers, int) or workers < 1:
+        raise ProblemError(f"workers must be a whole number, 1 or more; got {workers!r}.")
+    if workers > 1:
+        run.warn("Parallel solving is not available: this run used one process.")
+    chosen = make_strategy(strategy, options or {}, run.registry)
+    with run.catching_interrupts():
+        result = _solve(problem, chosen, run)
+    used = {
+        "strategy": name_of(chosen),
+        "strategy_options": options_of(chosen),
+        "top": top,
+        "time_limit": None if time_limit == math.inf else time_limit,
+        "workers": workers,
+        "gap": gap,
+    }
+    if isinstance(problem, Problem):
+        used |= {
+            "parameters": dict(problem.graph.parameters),
+            "rules": [rule.name for rule in problem.graph.rules],
+        }
+    return replace(
+        result,
+        problem=problem.name,
+        warnings=[*run.registry.broken, *run.warnings],
+        notes=run.notes,
+        seconds=run.seconds,
+        options=used,
+        versions=dict(versions()),
+    )
+
+
+def _solve(problem: Any, strategy: Strategy, run: Run) -> Result:
+    try:
+        model = _model(problem, run)
+        form = getattr(strategy, "form", "gdp")
+        model = run.registry.first("reformulate", Model, model=model, form=form, run=run)
+        run.announce("solve")
+        return run.registry.first("solve", Result, model=model, strategy=strategy, run=run)
+    except (Stopped, KeyboardInterrupt):
+        return _stopped_before_search(problem, run.stop_reason)
+
+
+def _model(problem: Any, run: Run) -> Model:
+    if is_pyomo_model(problem):
+        return Model(problem)
+    for stage in ("generate", "screen", "condition"):
+        problem = _graph_stage(stage, problem, run)
+    findings = [
+        finding for answer in run.registry.call("check_graph", graph=problem.graph) for finding in answer
+    ]
+    for finding in findings:
+        if not finding.error:
+            run.warn(finding.text)
+    if errors := [finding.text for finding in findings if finding.error]:
+        raise ProblemError("\n".join(errors))
+    run.announce("model")
+    return run.registry.first("model", Model, problem=problem, graph=problem.graph, run=run)
+
+
+def _graph_stage(stage: str, problem: Problem, run: Run) -> Problem:
+    if not isinstance(problem, Problem):
+        raise ProblemError(
+            f"Expected a Problem, not {type(problem).__name__}. Make one with Problem(plant) or load(name)."
+        )
+    run.announce(stage)
+    if stage == "generate":
+        graph = run.registry.first(stage, Superstructure, problem=problem, run=run)
+    else:
+        graph = run.registry.chain(stage, "graph", problem.graph.copy(), problem=problem, run=run)
+    return replace(problem, graph=graph)
+
+
+def _stopped_before_search(problem: Any, stop: Stop) -> Result:
+    if isinstance(problem, Problem):
+        goal = problem.objective
+        maximize = goal.sense == "max" if isinstance(goal, Objective) else goal == "profit"
+    else:
+        from pyomo.core import Objective as PyomoObjective
+
+        maximize = any(
+            not goal.is_minimizing() for goal in problem.component_data_objects(PyomoObjective, True)
+        )
+    counts = {outcome.value: 0 for outcome in Outcome}
+    return Result(Status.UNKNOWN, stop, "max" if maximize else "min", None, None, [], counts)

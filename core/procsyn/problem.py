@@ -1,0 +1,116 @@
+"""A design problem: a superstructure, what to optimize, and how to count money."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from procsyn.errors import ProblemError, located, unknown_name
+from procsyn.graph.elements import PlantModel
+from procsyn.graph.logic import Present
+from procsyn.graph.superstructure import Superstructure
+from procsyn.graph.unit import Expression
+from procsyn.quantities import conversion, split_quantity
+
+_HOURS_IN_A_LEAP_YEAR = 8784
+
+
+@dataclass(frozen=True)
+class Objective:
+    """The user's own objective: a function of the model, its sense, and labels for reports."""
+
+    expression: Callable[[PlantModel], Expression]
+    sense: Literal["min", "max"] = "min"
+    name: str = "objective"
+    measure: str = ""
+
+    def __post_init__(self) -> None:
+        if self.sense not in ("min", "max"):
+            raise unknown_name("sense", self.sense, ["min", "max"])
+
+
+@dataclass(frozen=True)
+class Measures:
+    """The units of measure in which results are given."""
+
+    flow: str = "kmol/h"
+    temperature: str = "K"
+    pressure: str = "bar"
+    power: str = "kW"
+    cost: str = "USD/yr"
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What `solve` optimizes.
+
+    Attributes:
+        graph: The candidate units and streams.
+        objective: ``"annual cost"`` (which leaves sales out), ``"profit"``, or an `Objective`.
+        name: A title for reports.
+        measures: Units of measure for results. With None all numbers are plain: nothing is converted,
+            and a cost per unit of flow adds directly to a fixed cost.
+        hours_per_year: Operating time. The year in quantities such as ``"50 kUSD/yr"`` is this long.
+        capital_charge: The share of an investment that is charged each year, 1/yr.
+    """
+
+    graph: Superstructure
+    objective: str | Objective = "annual cost"
+    name: str = field(default="", kw_only=True)
+    measures: Measures | None = field(default=Measures(), kw_only=True)
+    hours_per_year: float = field(default=8000.0, kw_only=True)
+    capital_charge: float = field(default=0.2, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.graph, Superstructure):
+            raise ProblemError(f"A Problem takes a Superstructure first; got {self.graph!r}.")
+        if not isinstance(self.objective, Objective) and self.objective not in ("annual cost", "profit"):
+            hint = unknown_name("objective", self.objective, ["annual cost", "profit"])
+            raise ProblemError(f"{hint} For an expression of your own use Objective(function).")
+        if (
+            not isinstance(self.hours_per_year, int | float)
+            or not 0 < self.hours_per_year <= _HOURS_IN_A_LEAP_YEAR
+        ):
+            raise ProblemError(
+                f"hours_per_year must be a number above 0 and at most {_HOURS_IN_A_LEAP_YEAR}."
+            )
+        if not isinstance(self.capital_charge, int | float) or not self.capital_charge >= 0:
+            raise ProblemError("capital_charge must be a number, 0 or more, such as 0.2.")
+
+    @property
+    def seconds_per_year(self) -> float:
+        """The length of an operating year."""
+        return 3600.0 * self.hours_per_year if self.measures else 1.0
+
+    def modified(
+        self,
+        *,
+        require: Iterable[str] = (),
+        forbid: Iterable[str] = (),
+        parameters: Mapping[str, float | str] | None = None,
+    ) -> Problem:
+        """A copy with units required or forbidden, and parameters changed.
+
+        A bare number for a parameter is in the unit of measure that the parameter was declared with.
+        """
+        graph = self.graph.copy()
+        for name in map(graph.find, [require] if isinstance(require, str) else require):
+            graph.require(name, f"{name} is required")
+        for name in map(graph.find, [forbid] if isinstance(forbid, str) else forbid):
+            graph.require(~Present(name), f"{name} is forbidden")
+        for name, value in (parameters or {}).items():
+            if name not in graph.parameters:
+                raise unknown_name("parameter", name, graph.parameters)
+            with located(f"Parameter {name!r}"):
+                graph.parameters[name] = self._in_measure_of(graph.parameters[name], value)
+        return replace(self, graph=graph)
+
+    def _in_measure_of(self, declared: float | str, value: float | str) -> float | str:
+        _, measure = split_quantity(declared)
+        number, given = split_quantity(value)
+        if given and not measure and given != "%":
+            raise ProblemError(f"It was declared as a bare number, so give it as one, without {given!r}.")
+        factor, offset = conversion(given or measure, measure, self.seconds_per_year)
+        number = factor * number + offset
+        return f"{number:.15g} {measure}" if measure else number

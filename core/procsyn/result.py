@@ -1,0 +1,111 @@
+"""The result of a run, in Python and as JSON."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT_VERSION = 1
+
+
+class Status(StrEnum):
+    """What is known about the best design."""
+
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    UNKNOWN = "unknown"
+
+
+class Stop(StrEnum):
+    """Why the run ended."""
+
+    FINISHED = "finished"
+    TIME_LIMIT = "time_limit"
+    ITERATION_LIMIT = "iteration_limit"
+    INTERRUPTED = "interrupted"
+    ERROR = "error"
+
+
+@dataclass(frozen=True)
+class Design:
+    """One optimized structure, rechecked on the Pyomo model.
+
+    Attributes:
+        objective: In the problem's own sign and unit of measure.
+        max_residual: The largest scaled violation of a constraint or bound.
+        units: Names of the units present, sections included.
+        selected: Those of them that are optional.
+        choices: The other discrete decisions.
+        stream_rows: The stream table as plain data: stream, then column.
+        costs: Unit, then kind of cost. Sales are negative, under the kind "revenue".
+        variables: Unit, then variable, then ``value`` and ``measure``. Shared variables are under "".
+    """
+
+    objective: float
+    max_residual: float
+    units: Sequence[str] = ()
+    choices: Mapping[str, int] = field(default_factory=dict)
+    selected: Sequence[str] = ()
+    stream_rows: Mapping[str, Mapping[str, float | str]] = field(default_factory=dict, repr=False)
+    costs: Mapping[str, Mapping[str, float]] = field(default_factory=dict, repr=False)
+    variables: Mapping[str, Mapping[str, Mapping[str, Any]]] = field(default_factory=dict, repr=False)
+
+    @property
+    def streams(self) -> pd.DataFrame:
+        """One row for each stream in use. `Result.measures` has the units of measure."""
+        import pandas as pd
+
+        return pd.DataFrame.from_dict(dict(self.stream_rows), orient="index")
+
+
+@dataclass(frozen=True)
+class Result:
+    """The ranked designs of a run, and how far they are proven. docs/results.md explains each field."""
+
+    status: Status
+    stop: Stop
+    sense: Literal["min", "max"]
+    objective: float | None
+    bound: float | None
+    designs: Sequence[Design]
+    structures: Mapping[str, int]
+    exhaustive: bool = False
+    conflicts: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    problem: str = ""
+    objective_name: str = "objective"
+    measures: Mapping[str, str] = field(default_factory=dict)
+    seconds: float = 0.0
+    options: Mapping[str, Any] = field(default_factory=dict)
+    versions: Mapping[str, str] = field(default_factory=dict)
+    format_version: int = FORMAT_VERSION
+
+    def to_json(self) -> str:
+        """The result as one JSON document."""
+        data = {"format_version": self.format_version, **asdict(self)}
+        for design in data["designs"]:
+            design["streams"] = design.pop("stream_rows")
+        return json.dumps(data, indent=2, allow_nan=False, default=str)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the JSON document. An earlier file is replaced whole or not at all."""
+        target = Path(path)
+        draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
+        try:
+            with draft.open("w", encoding="utf-8") as file:
+                file.write(self.to_json() + "\n")
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)

@@ -1,0 +1,107 @@
+"""The state of one run: its options, plugins, clock and messages."""
+
+from __future__ import annotations
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from procsyn.errors import ProblemError
+from procsyn.registry import Registry
+from procsyn.result import Stop
+
+
+class Progress(NamedTuple):
+    """Where a run stands: its stage, its counts of structures, and the best objective in the user's sign."""
+
+    stage: str
+    seconds: float
+    structures: Mapping[str, int]
+    best: float | None
+
+
+class Stopped(BaseException):
+    """Time ran out, or the user interrupted. Not an `Exception`, so that no plugin swallows it."""
+
+
+class Run:
+    """What every stage shares.
+
+    Attributes:
+        top: How many designs to return.
+        gap: The relative gap within which a design is optimal.
+    """
+
+    def __init__(
+        self, plugins: Iterable[object] = (), top: int = 5, time_limit: float | None = None, gap: float = 1e-4
+    ) -> None:
+        if not isinstance(top, int) or top < 1:
+            raise ProblemError(f"top must be a whole number, 1 or more; got {top!r}.")
+        if time_limit is not None and not (isinstance(time_limit, int | float) and time_limit > 0):
+            raise ProblemError(f"The time limit must be a positive number of seconds; got {time_limit!r}.")
+        if not (isinstance(gap, int | float) and 0 <= gap < 1):
+            raise ProblemError(f"gap must be a fraction from 0 to below 1; got {gap!r}.")
+        self.registry = Registry(plugins)
+        self.top, self.gap = top, gap
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+        self._limit = math.inf if time_limit is None else time_limit
+        self._started = time.monotonic()
+        self._interrupted = False
+
+    @property
+    def seconds(self) -> float:
+        """Time since the run began."""
+        return time.monotonic() - self._started
+
+    @property
+    def stop_reason(self) -> Stop:
+        """Why `Stopped` was raised."""
+        return Stop.TIME_LIMIT if self.seconds >= self._limit and not self._interrupted else Stop.INTERRUPTED
+
+    def time_left(self) -> float:
+        """Seconds that remain: infinite without a limit, and zero once the user has interrupted."""
+        return 0.0 if self._interrupted else max(0.0, self._limit - self.seconds)
+
+    def checkpoint(self) -> None:
+        """End the stage here if no time is left. Call it in every long loop."""
+        if not self.time_left():
+            raise Stopped
+
+    def note(self, text: str) -> None:
+        """Add a remark to the result."""
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def warn(self, text: str) -> None:
+        """Add a warning to the result."""
+        if text not in self.warnings:
+            self.warnings.append(text)
+
+    def announce(
+        self, stage: str, structures: Mapping[str, int] | None = None, best: float | None = None
+    ) -> None:
+        """Tell the plugins that show progress."""
+        self.registry.call("progress", progress=Progress(stage, self.seconds, structures or {}, best))
+
+    @contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """Turn the first Ctrl-C into a request to stop, which solver callbacks see. A second one raises."""
+
+        def on_interrupt(*_: object) -> None:
+            if self._interrupted:
+                raise KeyboardInterrupt
+            self._interrupted = True
+
+        if threading.current_thread() is not threading.main_thread():
+            yield  # only the main thread receives signals
+            return
+        previous = signal.signal(signal.SIGINT, on_interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.SIG_DFL if previous is None else previous)

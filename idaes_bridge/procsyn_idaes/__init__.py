@@ -1,0 +1,1 @@
+"""The one package that may import IDAES. It holds no adapter yet."""

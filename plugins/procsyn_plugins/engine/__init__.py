@@ -1,0 +1,30 @@
+"""The solve stage: translate the model once, then solve each structure with only the units present."""
+
+from collections.abc import Iterable
+
+from procsyn import Finding, Result, hookimpl
+from procsyn.model import Model
+from procsyn.run import Run
+from procsyn.search import Strategy
+from procsyn_plugins.engine.context import SearchContext
+from procsyn_plugins.engine.export import set_starting_values
+from procsyn_plugins.engine.inspection import inspect
+from procsyn_plugins.engine.translate import translate
+
+
+@hookimpl
+def procsyn_solve(model: Model, strategy: Strategy, run: Run) -> Result:
+    """Let the strategy search, and rank what it finds."""
+    return SearchContext(translate(model, run), run).conduct(strategy)
+
+
+@hookimpl
+def procsyn_check_model(model: Model, run: Run) -> Iterable[Finding]:
+    """Contradictory logic, units that are optional in name only, and surplus equations."""
+    return inspect(translate(model, run), run)
+
+
+@hookimpl
+def procsyn_initialize_model(model: Model, run: Run) -> None:
+    """Starting values from passes along the flowsheet."""
+    set_starting_values(translate(model, run), run)

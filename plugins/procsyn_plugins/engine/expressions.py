@@ -1,0 +1,171 @@
+"""From Pyomo expressions to CasADi.
+
+Each call into CasADi costs some 20 microseconds, so linear terms stay Python numbers for as long as they can.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import reduce
+from typing import Any, NamedTuple
+
+import casadi
+from pyomo.core import expr as nodes
+from pyomo.core import value
+from pyomo.core.expr.numeric_expr import MaxExpression, MinExpression
+from pyomo.core.expr.visitor import StreamBasedExpressionVisitor
+
+from procsyn import ProblemError
+
+_FUNCTIONS = {
+    name: getattr(casadi, name)
+    for name in ["exp", "log", "log10", "sqrt", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "asinh", "acosh", "atanh"]
+} | {"abs": casadi.fabs}
+
+
+class Form(NamedTuple):
+    """``constant + sum(coefficient * column) + rest``, where `rest` is a CasADi expression or None.
+
+    `branches` marks an if-then-else, whose derivatives can look like those of a linear function.
+    """
+
+    constant: float
+    linear: dict[int, float]
+    rest: Any = None
+    branches: bool = False
+
+    @property
+    def is_number(self) -> bool:
+        """Whether it has neither variables nor parameters."""
+        return self.rest is None and not self.linear
+
+
+class Translator(StreamBasedExpressionVisitor):  # type: ignore[misc]
+    """Gives each variable a column and each mutable parameter a symbol, in the order met."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.variables: list[Any] = []
+        self.symbols: list[Any] = []
+        self.parameters: dict[int, tuple[Any, Any]] = {}
+        self.columns: dict[int, int] = {}
+        self._named: dict[int, Form] = {}
+
+    def column(self, variable: Any) -> int:
+        """The column of a Pyomo variable."""
+        if (column := self.columns.get(id(variable))) is None:
+            column = self.columns[id(variable)] = len(self.variables)
+            self.variables.append(variable)
+            self.symbols.append(casadi.SX.sym(f"x{column}"))
+        return column
+
+    def form(self, expression: Any) -> Form:
+        """Translate an expression."""
+        descend, form = self.beforeChild(None, expression, 0)
+        return self.walk_expression(expression) if descend else form  # type: ignore[no-any-return]
+
+    def beforeChild(self, _node: Any, child: Any, _index: int) -> tuple[bool, Any]:  # noqa: N802
+        if not hasattr(child, "is_expression_type"):
+            return False, Form(float(child), {})
+        if child.is_expression_type():
+            return id(child) not in self._named, self._named.get(id(child))
+        if child.is_variable_type() and not child.fixed:
+            if child.is_logical_type():
+                raise ProblemError(
+                    f"Boolean variable {child.name} is used as a number. Use a binary variable."
+                )
+            return False, Form(0.0, {self.column(child): 1.0})
+        if (number := value(child, exception=False)) is None:
+            raise ProblemError(f"{child.name} is fixed or a parameter, but has no value. Give it one.")
+        if not child.is_parameter_type() or child.is_constant():
+            return False, Form(float(number), {})
+        if id(child) not in self.parameters:
+            self.parameters[id(child)] = child, casadi.SX.sym(f"p{len(self.parameters)}")
+        return False, Form(0.0, {}, self.parameters[id(child)][1])
+
+    def exitNode(self, node: Any, args: Sequence[Form]) -> Form:  # noqa: N802
+        if node.is_named_expression_type():
+            self._named[id(node)] = args[0]
+            return args[0]
+        if isinstance(node, nodes.SumExpression):
+            return total(args)
+        if isinstance(node, nodes.NegationExpression):
+            return scaled(args[0], -1.0)
+        if isinstance(node, nodes.ProductExpression) and (args[0].is_number or args[1].is_number):
+            return (
+                scaled(args[1], args[0].constant) if args[0].is_number else scaled(args[0], args[1].constant)
+            )
+        if isinstance(node, nodes.DivisionExpression) and args[1].is_number and args[1].constant:
+            return scaled(args[0], 1 / args[1].constant)
+        result = casadi.SX(_operation(node)(*map(self._symbolic, args)))
+        if all(arg.is_number for arg in args):
+            return Form(float(result), {})
+        branches = isinstance(node, nodes.RelationalExpression) or any(arg.branches for arg in args)
+        return Form(0.0, {}, result, branches)
+
+    def _symbolic(self, form: Form) -> Any:
+        terms = [self.symbols[j] if c == 1 else c * self.symbols[j] for j, c in form.linear.items()]
+        terms += [] if form.rest is None else [form.rest]
+        terms += [casadi.SX(form.constant)] if form.constant or not terms else []
+        return reduce(casadi.plus, terms)
+
+
+def total(forms: Sequence[Form]) -> Form:
+    """The sum of forms."""
+    linear: dict[int, float] = {}
+    for form in forms:
+        for column, coefficient in form.linear.items():
+            linear[column] = linear.get(column, 0.0) + coefficient
+    rests = [form.rest for form in forms if form.rest is not None]
+    return Form(
+        sum(form.constant for form in forms),
+        {column: coefficient for column, coefficient in linear.items() if coefficient},
+        reduce(casadi.plus, rests) if rests else None,
+        any(form.branches for form in forms),
+    )
+
+
+def scaled(form: Form, factor: float) -> Form:
+    """A form times a number."""
+    if factor == 0:
+        return Form(0.0, {})
+    linear = {column: factor * coefficient for column, coefficient in form.linear.items()}
+    constant = factor * form.constant if form.constant else 0.0
+    return Form(constant, linear, None if form.rest is None else factor * form.rest, form.branches)
+
+
+def stack(forms: Sequence[Form], x: Any) -> Any:
+    """One CasADi column of all the forms, over the column of symbols `x`."""
+    entries = [(row, column, c) for row, form in enumerate(forms) for column, c in form.linear.items()]
+    rows, columns, values = ([entry[k] for entry in entries] for k in range(3))
+    matrix = casadi.DM.triplet(rows, columns, casadi.DM(values), len(forms), x.numel())
+    zero = casadi.SX(0)
+    rests = casadi.vcat([zero if form.rest is None else form.rest for form in forms])
+    return casadi.densify(casadi.mtimes(matrix, x) + rests + casadi.DM([form.constant for form in forms]))
+
+
+def _operation(node: Any) -> Callable[..., Any]:
+    if isinstance(node, nodes.UnaryFunctionExpression) and node.getname() in _FUNCTIONS:
+        return _FUNCTIONS[node.getname()]  # type: ignore[no-any-return]
+    if isinstance(node, nodes.UnaryFunctionExpression) and not node.is_potentially_variable():
+        return casadi.floor if node.getname() == "floor" else casadi.ceil  # type: ignore[no-any-return]
+    for kind, operation in _OPERATIONS:
+        if isinstance(node, kind):
+            return operation(node)  # type: ignore[no-any-return,no-untyped-call]
+    raise ProblemError(f"{node.getname()}() cannot be differentiated, so it cannot be used in an equation.")
+
+
+def _below(strict: bool) -> Any:
+    return casadi.lt if strict else casadi.le
+
+
+_OPERATIONS = (
+    (nodes.ProductExpression, lambda _: casadi.times),
+    (nodes.DivisionExpression, lambda _: casadi.rdivide),
+    (nodes.PowExpression, lambda _: casadi.power),
+    (nodes.Expr_ifExpression, lambda _: casadi.if_else),
+    (MaxExpression, lambda _: lambda *args: reduce(casadi.fmax, args, -math.inf)),
+    (MinExpression, lambda _: lambda *args: reduce(casadi.fmin, args, math.inf)),
+    (nodes.EqualityExpression, lambda _: casadi.eq),
+    (nodes.InequalityExpression, lambda node: _below(node.strict)),
+    (nodes.RangedExpression, lambda n: lambda a, x, b: _below(n.strict[0])(a, x) * _below(n.strict[1])(x, b)),
+)

@@ -1,0 +1,155 @@
+"""A disjunctive program in CasADi, shared by all its structures."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, TypeAlias
+
+import casadi
+import numpy as np
+from numpy.typing import NDArray
+
+from procsyn.model import Model
+from procsyn.search import Choice, Vector
+from procsyn_plugins.engine.propositions import LogicRow
+
+Indices: TypeAlias = NDArray[np.int64]
+Mask: TypeAlias = NDArray[np.bool_]
+
+
+class Limits(NamedTuple):
+    """Lower and upper limits, infinite where there are none."""
+
+    lower: Vector
+    upper: Vector
+
+    def at(self, indices: Any) -> "Limits":
+        """A copy of the limits of some entries."""
+        return Limits(self.lower[indices], self.upper[indices])
+
+    def within(self, other: "Limits") -> "Limits":
+        """These limits, tightened by the other's wherever room remains."""
+        lower, upper = np.maximum(self.lower, other.lower), np.minimum(self.upper, other.upper)
+        return Limits(np.where(lower < upper, lower, self.lower), np.where(lower < upper, upper, self.upper))
+
+    def clip(self, point: Vector) -> Vector:
+        """The nearest point within the limits."""
+        return np.clip(point, self.lower, self.upper)
+
+
+class Affine(NamedTuple):
+    """``constant + sum(coefficient * column)``."""
+
+    coefficients: dict[int, float]
+    constant: float
+
+
+class Derivatives:
+    """Values and first derivatives of a column of expressions, the latter stored row by row."""
+
+    def __init__(self, rows: Any, x: Any) -> None:
+        jacobian = casadi.jacobian(rows, x).T
+        self._function = casadi.Function("derivatives", [x], [rows, jacobian])
+        self.starts: list[int] = jacobian.sparsity().colind()
+        self.columns: Indices = np.array(jacobian.sparsity().row(), dtype=np.int64)
+        self.rows: Indices = np.repeat(np.arange(rows.numel()), np.diff(self.starts))
+
+    def __call__(self, point: Vector) -> tuple[Vector, Vector]:
+        """The values, and the derivative at each of `rows` and `columns`. Undefined ones are NaN."""
+        values, slopes = self._function.call([point])
+        return np.array(values.nonzeros()), np.array(slopes.nonzeros())
+
+    def span(self, row: int) -> slice:
+        """Where a row's derivatives are stored."""
+        return slice(self.starts[row], self.starts[row + 1])
+
+    def tangent(self, row: int, point: Vector, values: Vector, slopes: Vector) -> Affine:
+        """The linearization of one row, from an evaluation at `point`."""
+        columns, gradient = self.columns[self.span(row)], slopes[self.span(row)]
+        coefficients = {column: c for column, c in zip(columns.tolist(), gradient.tolist(), strict=True) if c}
+        return Affine(
+            coefficients, float(values[row]) - sum(c * point.item(j) for j, c in coefficients.items())
+        )
+
+
+def affine_rows(
+    rows: Any, x: Any, branches: Mask, derivatives: Derivatives | None = None
+) -> dict[int, Affine]:
+    """Those of the rows that are linear in `x`, by their position."""
+    curved = casadi.which_depends(rows, x, 2, True) if x.numel() else [False] * rows.numel()
+    if branches.any():
+        curved = np.array(curved) | (branches & casadi.which_depends(rows, x, 1, True))
+    straight = [row for row, is_curved in enumerate(curved) if not is_curved]
+    if not straight:
+        return {}
+    derivatives = derivatives or Derivatives(rows, x)
+    origin = np.zeros(x.numel())
+    values, slopes = derivatives(origin)
+    return {row: derivatives.tangent(row, origin, values, slopes) for row in straight}
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """A translated model, to be minimized. Replace `parameter_values` to change parameters.
+
+    Attributes:
+        variables: The Pyomo variable of each column.
+        constraints: The Pyomo constraint of each row but the last, which is the objective.
+        when: For each row, the column that switches it on, or -1.
+        declared: The bounds that are part of the problem.
+        guessed: Bounds that may help a solve but prove nothing.
+        box: The tightest bounds known, guesses included.
+        logic: Rows from disjunctions and logical constraints.
+        booleans: The Boolean variable behind a column.
+        disjuncts: The Disjunct behind a column.
+    """
+
+    model: Model
+    sign: int
+    variables: Sequence[Any]
+    constraints: Sequence[Any]
+    x: Any
+    parameters: Sequence[Any]
+    parameter_values: Vector
+    symbolic: Any
+    when: Indices
+    branches: Mask
+    declared: Limits
+    guessed: Limits
+    box: Limits
+    start: Vector
+    discrete: Mask
+    choices: Sequence[Choice]
+    logic: Sequence[LogicRow]
+    booleans: Mapping[int, Any]
+    disjuncts: Mapping[int, Any]
+
+    @property
+    def objective(self) -> int:
+        """The row of the objective."""
+        return len(self.constraints)
+
+    @cached_property
+    def rows(self) -> Any:
+        """The body of each row, at the present parameter values."""
+        return self.symbolic(self.x, self.parameter_values)[0]
+
+    @cached_property
+    def limits(self) -> Limits:
+        """The limits of each row."""
+        _, lower, upper = self.symbolic(self.start, self.parameter_values)
+        return Limits(lower.full().ravel(), upper.full().ravel())
+
+    @cached_property
+    def derivatives(self) -> Derivatives:
+        """Those of all rows."""
+        return Derivatives(self.rows, self.x)
+
+    @cached_property
+    def affine(self) -> dict[int, Affine]:
+        """The rows that are linear in every structure."""
+        return affine_rows(self.rows, self.x, self.branches, self.derivatives)
+
+    def in_force(self, point: Vector) -> Mask:
+        """Which rows hold at the discrete values of `point`."""
+        return np.append(point, 1.0)[self.when] > 0.5

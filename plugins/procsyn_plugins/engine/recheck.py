@@ -1,0 +1,124 @@
+"""Checking a point on the Pyomo model itself, with nothing from the translation but the values."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from pyomo.core import Constraint, LogicalConstraint, Objective, value
+from pyomo.core.expr import NegationExpression, SumExpression
+from pyomo.gdp import Disjunct, Disjunction
+
+from procsyn import Design
+from procsyn.search import Vector
+from procsyn_plugins.engine.program import Program
+
+_EVALUATION_ERRORS = (ArithmeticError, ValueError, TypeError)
+
+
+class Recheck:
+    """Evaluates points with Pyomo, and leaves the model's values as it found them."""
+
+    def __init__(self, program: Program) -> None:
+        self._program, self._model = program, program.model
+        self._objective = next(self._model.pyomo.component_data_objects(Objective, active=True))
+        self._members: dict[int, list[list[Any]]] = {}
+
+    def __call__(self, point: Vector) -> Design:
+        """The objective at a point and its largest scaled violation, which is infinite if anything is undefined."""
+        with self._holding(point):
+            try:
+                residual = max([0.0, *self._bound_violations(), *self._violations(self._model.pyomo)])
+                return Design(_evaluate(self._objective.expr), residual)
+            except _EVALUATION_ERRORS:
+                return Design(math.nan, math.inf)
+
+    def describe(self, point: Vector, design: Design) -> Design:
+        """The design with its units, choices and values."""
+        program, flowsheet = self._program, self._model.flowsheet
+        values = {choice: round(point[choice.column]) for choice in program.choices}
+        if flowsheet is None:
+            units = [
+                choice.name for choice, on in values.items() if on and choice.column in program.disjuncts
+            ]
+            choices = {
+                choice.name: n for choice, n in values.items() if choice.column not in program.disjuncts
+            }
+            numbers = zip(program.variables, point.tolist(), program.discrete, strict=True)
+            variables = {v.name: {"value": x, "measure": ""} for v, x, discrete in numbers if not discrete}
+            return Design(
+                design.objective, design.max_residual, units, choices, units, variables={"": variables}
+            )
+        named = flowsheet.decisions
+        unnamed = {choice.name: n for choice, n in values.items() if choice.name not in named}
+        with self._holding(point):
+            return flowsheet.describe(Design(design.objective, design.max_residual, choices=unnamed))
+
+    @contextmanager
+    def _holding(self, point: Vector) -> Iterator[None]:
+        program = self._program
+        numbers = [
+            round(x) if discrete else x for x, discrete in zip(point.tolist(), program.discrete, strict=True)
+        ]
+        assigned = [*zip(program.variables, numbers, strict=True)]
+        assigned += [(boolean, bool(numbers[column])) for column, boolean in program.booleans.items()]
+        before = [(variable, variable.value, variable.stale) for variable, _ in assigned]
+        try:
+            for variable, number in assigned:
+                variable.set_value(number, skip_validation=True)
+            yield
+        finally:
+            for variable, number, stale in before:
+                variable.set_value(number, skip_validation=True)
+                variable.stale = stale
+
+    def _bound_violations(self) -> Iterator[float]:
+        origins = self._model.flowsheet.origins if self._model.flowsheet else None
+        for variable in self._program.variables:
+            origin = origins.get(variable) if origins else None
+            yield _outside(variable.value, *(origin.declared if origin else variable.bounds)) / max(
+                1.0, abs(variable.value)
+            )
+
+    def _violations(self, block: Any) -> Iterator[float]:
+        if id(block) not in self._members:
+            kinds = (Constraint, LogicalConstraint, Disjunction, Disjunct)
+            self._members[id(block)] = [
+                list(block.component_data_objects(kind, active=True)) for kind in kinds
+            ]
+        constraints, rules, disjunctions, disjuncts = self._members[id(block)]
+        for constraint in constraints:
+            lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+            if (excess := _outside(_evaluate(body), lower, upper)) > 1e-12:
+                yield excess / max(1.0, _largest_term(body))
+        for rule in rules:
+            yield float(not value(rule.expr))
+        for disjunction in disjunctions:
+            chosen = sum(bool(disjunct.indicator_var.value) for disjunct in disjunction.disjuncts)
+            yield _outside(chosen, 1, 1 if disjunction.xor else None)
+        for disjunct in disjuncts:
+            if disjunct.indicator_var.value:
+                yield from self._violations(disjunct)
+
+
+def _evaluate(expression: Any) -> float:
+    number = value(expression, exception=False)  # with exceptions on, Pyomo also logs each one
+    if not math.isfinite(number):
+        raise ValueError("not a finite number")
+    return float(number)
+
+
+def _outside(number: float, lower: float | None, upper: float | None) -> float:
+    return max(0.0, 0.0 if lower is None else lower - number, 0.0 if upper is None else number - upper)
+
+
+def _largest_term(expression: Any) -> float:
+    largest, pending = 0.0, [expression]
+    while pending:
+        term = pending.pop()
+        is_named = hasattr(term, "is_named_expression_type") and term.is_named_expression_type()
+        if is_named or isinstance(term, SumExpression | NegationExpression):
+            pending += term.args
+        else:
+            largest = max(largest, abs(_evaluate(term)))
+    return largest

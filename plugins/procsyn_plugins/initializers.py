@@ -1,0 +1,60 @@
+"""The rungs of the ladder of starting points."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from procsyn import hookimpl
+from procsyn.search import Attempt, Initializer, Vector
+
+_RESTARTS = 3
+
+
+class Nearest:
+    """The solved structure that differs in the fewest choices, with its new units started from the graph."""
+
+    name, order = "nearest", 10.0
+
+    def starts(self, attempt: Attempt) -> Iterator[Vector]:
+        if attempt.solved:
+            distances = np.abs(
+                np.array([solution.structure for solution in attempt.solved]) - attempt.structure
+            )
+            yield attempt.follow_graph(attempt.solved[int(distances.sum(axis=1).argmin())])
+
+
+class AlongGraph:
+    """A pass from the feeds to the products. A model without a graph starts from its own values."""
+
+    name, order = "graph", 20.0
+
+    def starts(self, attempt: Attempt) -> Iterator[Vector]:
+        yield attempt.follow_graph()
+
+
+class Elastic:
+    """The point of least violation near the pass along the graph."""
+
+    name, order = "elastic", 40.0
+
+    def starts(self, attempt: Attempt) -> Iterator[Vector]:
+        yield attempt.least_violation(attempt.follow_graph())
+
+
+class Restarts:
+    """Random points, seeded by the structure: anywhere in a modest range, else near the graph's value."""
+
+    name, order = "restarts", 50.0
+
+    def starts(self, attempt: Attempt) -> Iterator[Vector]:
+        centre, (lower, upper) = attempt.follow_graph(), attempt.bounds
+        generator = np.random.default_rng([len(centre), *map(abs, attempt.structure)])
+        reach = 10 * np.maximum(np.abs(centre), 1.0)
+        for _ in range(_RESTARTS):
+            yield generator.uniform(np.maximum(lower, centre - reach), np.minimum(upper, centre + reach))
+
+
+@hookimpl
+def procsyn_initializers() -> list[type[Initializer]]:
+    """The built-in rungs."""
+    return [Nearest, AlongGraph, Elastic, Restarts]

@@ -1,0 +1,12 @@
+"""The model stage: from a superstructure to a Pyomo GDP (Chen et al., "Pyosyn", section 5)."""
+
+from procsyn import Problem, Superstructure, hookimpl
+from procsyn.model import Model
+from procsyn.run import Run
+from procsyn_plugins.model.builder import build
+
+
+@hookimpl
+def procsyn_model(problem: Problem, graph: Superstructure, run: Run) -> Model:
+    """One Disjunct for each optional unit, with derived logic and bounds."""
+    return build(problem, graph, run)

@@ -1,0 +1,42 @@
+"""Costs, kept by unit and by kind."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from procsyn import Problem
+from procsyn.errors import located
+from procsyn.graph.unit import Expression
+from procsyn.quantities import conversion
+
+REVENUE = "revenue"
+
+
+class Entry(NamedTuple):
+    """A cost in the problem's cost measure. Revenue is negative."""
+
+    owner: str
+    kind: str
+    amount: Expression
+
+
+class Ledger:
+    """Every cost of the plant.
+
+    Attributes:
+        per_year: Turns USD/yr into the problem's cost measure.
+        per_second: Turns USD/s into it.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        measure = problem.measures.cost if problem.measures else "USD/yr"
+        with located("The measure of cost"):
+            self.per_year = 1 / conversion(measure, "USD/yr", problem.seconds_per_year)[0]
+        self.per_second = self.per_year * problem.seconds_per_year
+        self.entries: list[Entry] = []
+
+    def amounts(self, owner: str | None = None, kind: str | None = None) -> Iterator[Expression]:
+        """The amounts of one kind, or of every kind but revenue, for the plant or within one unit."""
+        for entry in self.entries:
+            within = owner is None or f"{entry.owner}.".startswith(f"{owner}.")
+            if within and (entry.kind != REVENUE if kind is None else entry.kind == kind):
+                yield entry.amount

@@ -1,0 +1,234 @@
+"""States for streams and ports, and the equations where streams mix or split (Pyosyn sections 5.3, 5.4)."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from networkx.utils import UnionFind
+from pyomo.core import Block, UnitInterval, Var, value
+
+from procsyn import ProblemError, Range
+from procsyn.errors import located
+from procsyn.graph.logic import Plain
+from procsyn.model import Label
+from procsyn.run import Run
+from procsyn_plugins.model.conditions import FALSE, TRUE, count, every, negation, some
+from procsyn_plugins.model.context import Context, Equations
+from procsyn_plugins.model.states import ComponentFlows, Composition, Limits, Power, StreamState
+from procsyn_plugins.model.topology import Joint, Link
+from procsyn_plugins.model.writer import attach
+
+
+@dataclass
+class Operation:
+    """A unit, a mixing or a split: it makes some states from others."""
+
+    inlets: list[StreamState]
+    outlets: list[StreamState]
+    equations: Equations
+    refine: Callable[[], None] = lambda: None
+    unit: str = ""
+
+
+class Piping:
+    """Every state of the model.
+
+    A port with a single stream shares that stream's state, so it adds no variable and no equation.
+
+    Attributes:
+        state: For each joint and each link.
+        own: Each state's constraints: closure, specifications, and no flow while it is dead.
+        dead: Among those, the constraints that are in force while it is dead.
+    """
+
+    def __init__(self, context: Context, run: Run) -> None:
+        self._context, self._topology = context, context.topology
+        self.state: dict[Joint | Link, StreamState] = {}
+        self.own: dict[StreamState, list[Any]] = {}
+        self.dead: dict[StreamState, list[Any]] = {}
+        limits = self._limits()
+        for members in self._shared():
+            run.checkpoint()
+            self._add_state(members, limits)
+
+    def junctions(self) -> Iterator[Operation]:
+        """Write the equations of every port that has several streams."""
+        for joint in self._topology.incoming:
+            if len(links := self._topology.incoming[joint]) > 1:
+                yield self._mix(joint, links)
+            if len(links := self._topology.outgoing[joint]) > 1 or any(
+                _fraction(link) is not None for link in links
+            ):
+                yield self._split(joint, links)
+
+    def _shared(self) -> list[list[Joint | Link]]:
+        groups = UnionFind()
+        for side in (self._topology.incoming, self._topology.outgoing):
+            for joint, links in side.items():
+                if len(links) == 1 and (side is self._topology.incoming or _fraction(links[0]) is None):
+                    groups.union(joint, links[0])
+        members: dict[Any, list[Joint | Link]] = {}
+        for member in (*self._topology.links, *self._topology.incoming):
+            members.setdefault(groups[member], []).append(member)
+        return list(members.values())
+
+    def _limits(self) -> Limits:
+        material = self._context.graph.material
+        stated = {
+            "total": (Range(high=material.max_flow), "mol/s"),
+            "temperature": (material.temperature, "K"),
+            "pressure": (material.pressure, "Pa"),
+        }
+        limits = {}
+        for name, (spec, measure) in stated.items():
+            if spec is not None:
+                with located(f"The material's {name}"):
+                    low, high = self._context.values.limits(spec, measure)
+                limits[name] = 0.0 if low is None else low, high
+        return limits
+
+    def _add_state(self, members: list[Joint | Link], limits: Limits) -> None:
+        context, first = self._context, members[0]
+        links = [member for member in members if isinstance(member, Link)]
+        joint = first.source if isinstance(first, Link) else first
+        name = first.name if isinstance(first, Link) else str(first)
+        block = attach(context.model.streams, name, Block())
+        if context.graph.node(joint.unit).port(joint.port).energy:
+            state: StreamState = Power(block)
+        else:
+            basis = ComponentFlows if context.graph.material.basis == "flows" else Composition
+            state = basis(block, context.graph.material, limits)
+        self.state.update(dict.fromkeys(members, state))
+        self._label_bounds(name, state)
+        lives = [link.live for link in links] + [FALSE for member in members if self._is_open(member)]
+        no_flow = {key: variable == 0 for key, variable in state.extensive.items()}
+        self.dead[state] = [
+            constraint
+            for live in dict.fromkeys(lives)
+            for constraint in context.add_when(negation(live), no_flow, Label(name, "no flow"))
+        ]
+        in_use = lives[0] if lives else context.nesting.presence(joint.unit)
+        self.own[state] = [*self.dead[state], *self._closure(name, state, in_use)]
+        for link in links:
+            with located(f"Stream {link.name!r}"):
+                self.own[state] += self._specifications(link, state)
+
+    def _is_open(self, member: Joint | Link) -> bool:
+        """A port that was left unconnected, and so carries nothing."""
+        if isinstance(member, Link):
+            return False
+        sides = (self._topology.incoming[member], self._topology.outgoing[member])
+        is_equipment = self._context.graph.node(member.unit).unit is not None and not member.outer
+        return not (any(sides) if is_equipment else all(sides))
+
+    def _closure(self, name: str, state: StreamState, in_use: Plain) -> list[Any]:
+        most = self._context.values.text(self._context.graph.material.max_flow)
+        labels = {
+            "total": Label(name, f"flow at most {most}", True),
+            "fractions": Label(name, "fractions sum to one"),
+        }
+        return [
+            constraint
+            for key, relation in state.closure.items()
+            for constraint in self._context.add_when(in_use, [relation], labels[key])
+        ]
+
+    def _label_bounds(self, name: str, state: StreamState) -> None:
+        material, labels = self._context.graph.material, self._context.writer.labels
+        for key, variable in state.extensive.items():
+            labels[variable] = Label(name, key if key == "power" else f"{key} flow")
+        for key, variable in state.conditions.items():
+            labels[variable] = Label(name, f"{key} {self._context.values.text(getattr(material, key))}", True)
+
+    def _specifications(self, link: Link, state: StreamState) -> list[Any]:
+        constraints = []
+        for name, measure in (
+            ("flow", "W" if isinstance(state, Power) else "mol/s"),
+            ("temperature", "K"),
+            ("pressure", "Pa"),
+        ):
+            if (spec := getattr(link.stream, name, None)) is not None:
+                quantity = state.total if name == "flow" else getattr(state, name)
+                block = self._context.switches.when(link.live)
+                constraints += self._context.values.specify(block, link.name, name, quantity, spec, measure)
+        return constraints
+
+    def _balance(self, joint: Joint, links: list[Link], what: str) -> list[Any]:
+        """Equations 10 and 16. They hold in every structure, because a dead link has no flow."""
+        relations = {
+            key: variable == sum(self.state[link].extensive[key] for link in links)
+            for key, variable in self.state[joint].extensive.items()
+        }
+        return self._context.add_when(TRUE, relations, Label(joint.unit, f"{what} at {joint.port}"))
+
+    def _mix(self, joint: Joint, links: list[Link]) -> Operation:
+        add_when, mixed = self._context.add_when, self.state[joint]
+        inlets = [self.state[link] for link in links]
+        label = Label(joint.unit, f"mixing at {joint.port}")
+        constraints = self._balance(joint, links, "mixing")
+        averaged = [key for key in mixed.intensive if key != "pressure"]
+        several = FALSE if self._topology.exclusive(links) else count((link.live for link in links), 2)
+        averages = {
+            key: mixed.total * mixed.intensive[key]
+            == sum(inlet.total * inlet.intensive[key] for inlet in inlets)
+            for key in averaged
+        }
+        constraints += add_when(several, averages, label)
+        for link, inlet in zip(links, inlets, strict=True):
+            copies = {key: variable == inlet.intensive[key] for key, variable in mixed.intensive.items()}
+            if "pressure" in copies:  # isobaric, equation 12
+                constraints += add_when(link.live, {"pressure": copies.pop("pressure")}, label)
+            constraints += add_when(every(link.live, negation(several)), copies, label)
+        return Operation(inlets, [mixed], Equations(constraints))
+
+    def _split(self, joint: Joint, links: list[Link]) -> Operation:
+        whole = self.state[joint]
+        label = Label(joint.unit, f"split at {joint.port}")
+        equations = Equations(self._balance(joint, links, "split"))
+        bilinear = len(whole.extensive) > 1 and not self._topology.exclusive(links)
+        earlier: list[Plain] = []
+        # The first live link without a fixed fraction takes the rest, so a lone one needs no split fraction.
+        for link in sorted(links, key=lambda link: link.live != TRUE):
+            part = self.state[link]
+            copies = {key: variable == whole.intensive[key] for key, variable in part.intensive.items()}
+            equations.constraints += self._context.add_when(link.live, copies, label)
+            with located(f"Stream {link.name!r}"):
+                equations.constraints += self._stated_fraction(link, whole)
+            if bilinear and (_fraction(link) is None or isinstance(_fraction(link), Range)):
+                self._free_fraction(link, whole, every(link.live, some(*earlier)), equations)
+                earlier.append(link.live)
+        return Operation([whole], [self.state[link] for link in links], equations)
+
+    def _stated_fraction(self, link: Link, whole: StreamState) -> list[Any]:
+        if (spec := _fraction(link)) is None:
+            return []
+        values, part = self._context.values, self.state[link]
+        for end in values.limits(spec, "") if isinstance(spec, Range) else [values.convert(spec, "")]:
+            if end is not None and not 0 <= (value(end, exception=False) or 0) <= 1:
+                raise ProblemError(f"Its fraction, {values.text(spec)}, must lie between 0 and 1.")
+        pairs = [(part.total, whole.total)]
+        if not isinstance(spec, Range):
+            pairs = [(part.extensive[key], variable) for key, variable in whole.extensive.items()]
+        block = self._context.switches.when(link.live)
+        return [
+            constraint
+            for quantity, per in pairs
+            for constraint in values.specify(block, link.name, "fraction", quantity, spec, "", per)
+        ]
+
+    def _free_fraction(self, link: Link, whole: StreamState, shares: Plain, equations: Equations) -> None:
+        """Equation 14, in force while the link `shares` the flow with an earlier one."""
+        if shares == FALSE:
+            return
+        label = Label(link.name, "split fraction")
+        fraction = attach(
+            self._context.switches.when(shares), str(label), Var(within=UnitInterval, initialize=0.5)
+        )
+        part = self.state[link].extensive
+        relations = {key: part[key] == fraction * variable for key, variable in whole.extensive.items()}
+        equations.unknowns.append(fraction)
+        equations.constraints += self._context.add_when(shares, relations, label)
+
+
+def _fraction(link: Link) -> Any:
+    return link.stream.fraction if link.stream else None

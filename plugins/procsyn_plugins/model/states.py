@@ -1,0 +1,172 @@
+"""The variables of a stream: component flows, total flow and composition, or power."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pyomo.core import NonNegativeReals, UnitInterval, Var, value
+from pyomo.network import Port
+
+from procsyn import Material, ProblemError, State
+from procsyn.errors import unknown_name
+from procsyn.graph.unit import Expression, Relations
+
+Limits = Mapping[str, tuple[float, float | None]]
+"""Bounds for "total", and for "temperature" and "pressure" where streams have them."""
+
+
+class _ByComponent(dict[str, Any]):
+    def __missing__(self, name: str) -> Any:
+        raise unknown_name("component", name, self)
+
+
+class StreamState:
+    """A `State` on its own Pyomo block.
+
+    Attributes:
+        extensive: Variables that add up where streams meet.
+        intensive: Variables that a split leaves unchanged. A mole fraction that the others imply is left out.
+        closure: Relations that hold within any such state.
+    """
+
+    def __init__(self, block: Any) -> None:
+        self.block = block
+        self.extensive: dict[str, Any] = {}
+        self.intensive: dict[str, Any] = {}
+        self.closure: dict[str, Any] = {}
+        self.conditions: dict[str, Any] = {}
+
+    @property
+    def variables(self) -> list[Any]:
+        """All the Pyomo variables."""
+        return list(self.block.component_data_objects(Var))
+
+    @property
+    def flow(self) -> Mapping[str, Expression]:
+        raise ProblemError("An energy port has power, and no flow.")
+
+    @property
+    def total(self) -> Expression:
+        return sum(self.extensive.values())
+
+    @property
+    def power(self) -> Expression:
+        raise ProblemError("A material port has no power. Declare the port as Port(name, energy=True).")
+
+    @property
+    def temperature(self) -> Expression:
+        return self._condition("temperature")
+
+    @property
+    def pressure(self) -> Expression:
+        return self._condition("pressure")
+
+    def same_as(self, other: State) -> Relations:
+        assert isinstance(other, StreamState)
+        theirs = other.extensive | other.intensive
+        return {name: mine == theirs[name] for name, mine in (self.extensive | self.intensive).items()}
+
+    def same_conditions(self, other: State) -> Relations:
+        return {name: mine == other.conditions[name] for name, mine in self.conditions.items()}
+
+    def made_of(self, total: Expression, fractions: Mapping[str, Expression]) -> Relations:
+        shares = dict.fromkeys(self.flow, 0) | _known(fractions, self.flow)
+        return {name: self.flow[name] == share * total for name, share in shares.items()}
+
+    def guess(self, flow: Mapping[str, float] | None = None, **conditions: float) -> None:
+        for name, number in conditions.items():
+            variable = self.power if name == "power" else self._condition(name)
+            variable.set_value(value(number), skip_validation=True)
+        if flow is not None:
+            self._guess_flow({name: value(amount) for name, amount in _known(flow, self.flow).items()})
+
+    def as_port(self) -> Any:
+        """A Pyomo Port over this state's variables."""
+        port = Port()
+        port.construct()
+        for variable in self.block.component_objects(Var):
+            adds_up = any(member.parent_component() is variable for member in self.extensive.values())
+            port.add(variable, variable.local_name, rule=Port.Extensive if adds_up else Port.Equality)
+        return port
+
+    def _guess_flow(self, flow: Mapping[str, float]) -> None:
+        for name, variable in self.flow.items():
+            variable.set_value(flow.get(name, 0.0), skip_validation=True)
+
+    def _condition(self, name: str) -> Any:
+        if name not in self.conditions:
+            raise ProblemError(f"These streams have no {name}. Declare it: Material(..., {name}=Range()).")
+        return self.conditions[name]
+
+    def _add_conditions(self, limits: Limits) -> None:
+        for name in ("temperature", "pressure"):
+            if name in limits:
+                self.block.add_component(name, variable := Var(bounds=limits[name]))
+                self.intensive[name] = self.conditions[name] = variable
+
+
+class Power(StreamState):
+    """An energy stream."""
+
+    def __init__(self, block: Any) -> None:
+        super().__init__(block)
+        block.power = Var(within=NonNegativeReals, initialize=0)
+        self.extensive["power"] = block.power
+
+    @property
+    def power(self) -> Expression:
+        return self.block.power
+
+
+class ComponentFlows(StreamState):
+    """One flow for each component: mixing is linear and splitting bilinear."""
+
+    def __init__(self, block: Any, material: Material, limits: Limits) -> None:
+        super().__init__(block)
+        block.flow = Var(material.components, bounds=limits["total"], initialize=0)
+        self._flow = _ByComponent(block.flow.items())
+        self.extensive.update(self._flow)
+        self._add_conditions(limits)
+        if (most := limits["total"][1]) is not None and len(self._flow) > 1:
+            self.closure["total"] = self.total <= most
+
+    @property
+    def flow(self) -> Mapping[str, Expression]:
+        return self._flow
+
+
+class Composition(StreamState):
+    """A total flow and mole fractions: splitting is linear and mixing bilinear."""
+
+    def __init__(self, block: Any, material: Material, limits: Limits) -> None:
+        super().__init__(block)
+        names = material.components
+        block.total = Var(bounds=limits["total"], initialize=0)
+        block.fraction = Var(names, within=UnitInterval, initialize=1 / len(names))
+        self._flow = _ByComponent({name: block.total * block.fraction[name] for name in names})
+        self.extensive["total"] = block.total
+        self.intensive.update({name: block.fraction[name] for name in names[:-1]})
+        self._add_conditions(limits)
+        self.closure["fractions"] = sum(block.fraction.values()) == 1
+
+    @property
+    def flow(self) -> Mapping[str, Expression]:
+        return self._flow
+
+    def made_of(self, total: Expression, fractions: Mapping[str, Expression]) -> Relations:
+        shares = _known(fractions, self.flow)
+        stated = {name: self.intensive[name] == shares.get(name, 0) for name in list(self.flow)[:-1]}
+        return {"total": self.total == total, **stated}
+
+    def _guess_flow(self, flow: Mapping[str, float]) -> None:
+        total = sum(flow.values())
+        self.block.total.set_value(total, skip_validation=True)
+        if total > 0:
+            for name, fraction in self.block.fraction.items():
+                fraction.set_value(flow.get(name, 0.0) / total, skip_validation=True)
+
+
+def _known(amounts: Mapping[str, Any], components: Mapping[str, Any]) -> dict[str, Any]:
+    for name in amounts:
+        if name not in components:
+            raise unknown_name("component", name, components)
+    return dict(amounts)

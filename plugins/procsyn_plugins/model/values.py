@@ -1,0 +1,133 @@
+"""Turning the user's quantities, symbols and ranges into Pyomo numbers, variables and constraints."""
+
+from collections import defaultdict
+from typing import Any
+
+from pyomo.core import Integers, Param, Reals, Var, value
+from pyomo.core.expr.numvalue import is_potentially_variable
+
+from procsyn import Problem, ProblemError, Range, Spec, Superstructure, Value
+from procsyn.errors import located, unknown_name
+from procsyn.graph.unit import Expression
+from procsyn.graph.values import Symbol
+from procsyn.model import Label
+from procsyn.quantities import conversion, split_quantity
+from procsyn_plugins.model.writer import Writer, attach
+
+
+class Values:
+    """Named parameters (mutable Params) and shared variables, each held in the measure it was declared in."""
+
+    def __init__(self, model: Any, problem: Problem, graph: Superstructure, writer: Writer) -> None:
+        self._writer, self._graph = writer, graph
+        self._seconds_per_year = problem.seconds_per_year
+        self._largest: dict[str, float] = defaultdict(float)
+        self.symbols: dict[str, tuple[Expression, str]] = {}
+        model.parameters = Param(list(graph.parameters), mutable=True, within=Reals)
+        for name, given in graph.parameters.items():
+            with located(f"Parameter {name!r}"):
+                model.parameters[name], measure = split_quantity(given)
+            self.symbols[name] = model.parameters[name], measure
+        for name, limits in graph.variables.items():
+            with located(f"Variable {name!r}"):
+                measures = [
+                    self._measure_of(limit) for limit in (limits.low, limits.high) if limit is not None
+                ]
+                measure = next(filter(None, measures), "")
+                self.symbols[name] = self.variable(model, "", name, limits, measure)[0], measure
+
+    def convert(self, given: Value, measure: str) -> Expression:
+        """A number or an expression in `measure`."""
+        number, source = self._symbol(given) if isinstance(given, Symbol) else split_quantity(given)
+        factor, offset = conversion(source or measure, measure, self._seconds_per_year)
+        converted = factor * number + offset
+        self._largest[measure] = max(self._largest[measure], abs(value(converted, exception=False) or 0.0))
+        return converted
+
+    def typical(self, measure: str) -> float:
+        """The largest value that the user has stated in this measure so far, or zero."""
+        return self._largest[measure]
+
+    def limits(self, spec: Range, measure: str) -> tuple[Expression | None, Expression | None]:
+        """The two ends of a range in `measure`."""
+        low, high = (None if end is None else self.convert(end, measure) for end in (spec.low, spec.high))
+        if _is_data(low) and _is_data(high) and value(low) > value(high):
+            raise ProblemError(f"The range {self.text(spec)} is empty: its low end is above its high end.")
+        return low, high
+
+    def specify(
+        self,
+        block: Any,
+        owner: str,
+        name: str,
+        quantity: Expression,
+        spec: Spec,
+        measure: str,
+        per: Expression = 1,
+    ) -> list[Any]:
+        """Constraints that hold `quantity / per` to the specification."""
+        if spec is None:
+            return []
+        with located(name):
+            if not isinstance(spec, Range):
+                relations = {spec: quantity == self.convert(spec, measure) * per}
+            elif spec.integer:
+                raise ProblemError("It cannot be a whole-number decision. Use plant.variable() for one.")
+            else:
+                low, high = self.limits(spec, measure)
+                relations = {} if low is None else {Range(low=spec.low): quantity >= low * per}
+                relations |= {} if high is None else {Range(high=spec.high): quantity <= high * per}
+        return [
+            constraint
+            for part, relation in relations.items()
+            for constraint in self._writer.add(
+                block, f"{name} spec", relation, self._label(owner, name, part)
+            )
+        ]
+
+    def variable(self, block: Any, owner: str, name: str, spec: Spec, measure: str) -> tuple[Any, list[Any]]:
+        """A new variable and its constraints. Limits that are plain numbers become its bounds."""
+        variable = attach(block, name, Var())
+        self._writer.labels[variable] = Label(owner, name)
+        if not isinstance(spec, Range):
+            constraints = self.specify(block, owner, name, variable, spec, measure)
+            variable.value = None if spec is None else value(self.convert(spec, measure), exception=False)
+            return variable, constraints
+        with located(name):
+            ends = self.limits(spec, measure)
+        if spec.integer:
+            if not all(map(_is_data, ends)):
+                raise ProblemError(f"{name}: a whole-number decision needs a low and a high limit.")
+            variable.domain = Integers
+        for setter, end in zip((variable.setlb, variable.setub), ends, strict=True):
+            if isinstance(end, float) or (spec.integer and end is not None):
+                setter(end)
+        self._writer.labels[variable] = self._label(owner, name, spec)
+        if all(map(_is_data, ends)):
+            middle = sum(map(value, ends)) / 2
+            variable.set_value(round(middle) if spec.integer else middle, skip_validation=True)
+        symbolic = Range(*(end if isinstance(end, Symbol) else None for end in (spec.low, spec.high)))
+        return variable, [] if spec.integer else self.specify(block, owner, name, variable, symbolic, measure)
+
+    def text(self, spec: Spec) -> str:
+        """A specification as the user wrote it, with the values of its parameters."""
+        if isinstance(spec, Range):
+            return str(Range(*(None if end is None else self.text(end) for end in (spec.low, spec.high))))
+        if isinstance(spec, Symbol) and spec.name in self._graph.parameters:
+            return f"{self._graph.parameters[spec.name]} (parameter {spec.name})"
+        return str(spec)
+
+    def _label(self, owner: str, name: str, spec: Spec) -> Label:
+        return Label(owner, f"{name} {'' if isinstance(spec, Range) else '= '}{self.text(spec)}", True)
+
+    def _symbol(self, symbol: Symbol) -> tuple[Expression, str]:
+        if symbol.name not in self.symbols:
+            raise unknown_name("parameter or variable", symbol.name, self.symbols)
+        return self.symbols[symbol.name]
+
+    def _measure_of(self, given: Value) -> str:
+        return (self._symbol(given) if isinstance(given, Symbol) else split_quantity(given))[1]
+
+
+def _is_data(end: Expression | None) -> bool:
+    return end is not None and not is_potentially_variable(end)

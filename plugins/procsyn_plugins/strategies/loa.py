@@ -1,0 +1,111 @@
+"""Logic-based outer approximation (Türkay and Grossmann, 1996; Chen et al., "Pyosyn", section 6)."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import islice
+from typing import ClassVar
+
+from procsyn import Outcome, ProblemError, Search, Solution, Stop
+from procsyn.search import Structure
+from procsyn_plugins.strategies.master import Master, StructureProblem
+
+_COVER_ATTEMPTS = 3
+"""A unit is given up on once this many structures that hold it have failed."""
+
+
+@dataclass(frozen=True)
+class Loa:
+    """Logic-based outer approximation, finished by a look at the best design's neighbours.
+
+    Attributes:
+        patience: Proposals in a row that may converge without entering the top designs.
+        max_iterations: The most proposals in all.
+        penalty: The price of violating a tangent, as a multiple of its multiplier.
+    """
+
+    name: ClassVar[str] = "loa"
+    patience: int = 5
+    max_iterations: int = 500
+    penalty: float = 1000.0
+
+    def __post_init__(self) -> None:
+        if min(self.patience, self.max_iterations) < 1 or not 1 <= self.penalty < math.inf:
+            raise ProblemError("patience, max_iterations and penalty must each be 1 or more.")
+
+    def run(self, search: Search) -> Stop | None:
+        return _LoaRun(self, search).run()
+
+
+class _LoaRun:
+    def __init__(self, options: Loa, search: Search) -> None:
+        self._options, self._search = options, search
+        self._tried = cover(search)
+        self._iterations = 0
+        self._master = Master(search, options.penalty)
+        for solution in self._tried.values():
+            self._learn(solution)
+
+    def run(self) -> Stop | None:
+        search, examined = self._search, None
+        while self._iterations < self._options.max_iterations:
+            self._follow_master()
+            if not search.ranked():  # the master has run dry, which proves nothing: its bounds may be guesses
+                if not self._solve(islice((s for s in search.structures() if s not in self._tried), 1)):
+                    return None
+                self._iterations += 1
+            elif (best := search.ranked()[0].structure) != examined:
+                examined = best
+                self._solve(search.neighbours(best))
+                if search.ranked()[0].structure == best and len(search.ranked()) >= search.top:
+                    return None
+            else:
+                return None
+        return Stop.ITERATION_LIMIT
+
+    def _follow_master(self) -> None:
+        """Solve proposals while the master expects one to enter the top designs, and some do."""
+        misses = 0
+        while misses < self._options.patience and self._iterations < self._options.max_iterations:
+            ranked = self._search.ranked()
+            to_beat = ranked[self._search.top - 1].objective if len(ranked) >= self._search.top else math.inf
+            proposal = self._master.propose()
+            if proposal is None or proposal.objective >= to_beat or not self._solve([proposal.structure]):
+                return
+            self._iterations += 1
+            solution = self._tried[proposal.structure]
+            if solution.outcome is Outcome.CONVERGED:
+                misses = 0 if solution.objective < to_beat else misses + 1
+
+    def _solve(self, structures: Iterable[Structure]) -> bool:
+        """Solve those that are new, and say whether there were any."""
+        new = [structure for structure in structures if structure not in self._tried]
+        for solution in self._search.solve_all(new):
+            self._tried[solution.structure] = solution
+            self._learn(solution)
+        return bool(new)
+
+    def _learn(self, solution: Solution) -> None:
+        self._master.exclude(solution.structure)
+        self._master.add_tangents(self._search.tangents(solution))
+
+
+def cover(search: Search) -> dict[Structure, Solution]:
+    """Solve a few structures that between them hold every unit with nonlinear equations."""
+    model = search.linear_model()
+    problem = StructureProblem(search, model)
+    wanted = Counter(dict.fromkeys(model.nonlinear, _COVER_ATTEMPTS))
+    tried: dict[Structure, Solution] = {}
+    while wanted or not tried:
+        problem.milp.set_costs({column: -float(wanted[column]) for column in model.nonlinear})
+        proposal = problem.propose()
+        held = [column for column in wanted if proposal and problem.milp.point[column] > 0.5]
+        if proposal is None or (tried and not held):
+            break
+        tried[proposal.structure] = solution = search.solve(proposal.structure)
+        problem.exclude(proposal.structure)
+        wanted -= Counter(
+            dict.fromkeys(held, _COVER_ATTEMPTS if solution.outcome is Outcome.CONVERGED else 1)
+        )
+    return tried

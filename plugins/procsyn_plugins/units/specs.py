@@ -1,0 +1,53 @@
+"""Reading the specifications that several units share."""
+
+from dataclasses import replace
+
+from procsyn import ProblemError, Range, Spec, UnitModel
+from procsyn.errors import located
+from procsyn.graph.unit import Expression
+from procsyn.graph.values import Symbol
+from procsyn.quantities import split_quantity
+
+
+def non_negative(spec: Spec) -> Spec:
+    """The specification with zero for an open lower limit."""
+    if spec is None:
+        return Range(low=0)
+    return replace(spec, low=0) if isinstance(spec, Range) and spec.low is None else spec
+
+
+def may_be_zero(spec: Spec) -> bool:
+    """Whether a flow of zero may meet the specification. A parameter may be set to zero."""
+    least = spec.low if isinstance(spec, Range) else spec
+    return least is None or isinstance(least, Symbol) or split_quantity(least)[0] <= 0
+
+
+def fraction(unit: UnitModel, name: str, spec: Spec) -> Expression:
+    """A value between 0 and 1: a plain one if it is fixed, which keeps balances linear, else a variable."""
+    spec = Range() if spec is None else spec
+    for end in (spec.low, spec.high) if isinstance(spec, Range) else (spec,):
+        with located(name):
+            if end is not None and not 0 <= number(unit.value(end), otherwise=0) <= 1:
+                raise ProblemError(f"{end} must lie between 0 and 1. For a percentage write '95 %'.")
+    if not isinstance(spec, Range):
+        return unit.value(spec)
+    return unit.variable(name, Range(spec.low or 0, 1 if spec.high is None else spec.high))
+
+
+def number(expression: Expression, otherwise: float) -> float:
+    """The value of data, or `otherwise` if the optimizer decides it."""
+    if isinstance(expression, int | float):
+        return expression
+    return otherwise if expression.is_potentially_variable() else float(expression())
+
+
+def outlet_conditions(unit: UnitModel, temperature: Spec, pressure: Spec, *outlets: str) -> None:
+    """Set the outlets' temperature and pressure, or keep the inlet's where none is given."""
+    inlet = unit["inlet"]
+    for name, spec, measure in (("temperature", temperature, "K"), ("pressure", pressure, "Pa")):
+        if spec is None and name not in inlet.conditions:
+            continue
+        level = getattr(inlet if spec is None else unit[outlets[0]], name)
+        unit.specify(name, level, spec, measure)
+        followers = outlets if spec is None else outlets[1:]
+        unit.equation(name, {port: getattr(unit[port], name) == level for port in followers})
