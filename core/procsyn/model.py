@@ -12,7 +12,7 @@ class Label(NamedTuple):
 
     Attributes:
         owner: The unit or stream that it belongs to; "" for the whole plant.
-        text: What it says.
+        text: What it says; "" if it only defines a helper variable.
         specification: The user asked for it, as opposed to physics or wiring.
     """
 
@@ -67,6 +67,10 @@ class Flowsheet(Protocol):
     @property
     def implied(self) -> Sequence[Any]:
         """Indicators whose values follow from the decisions."""
+
+    @property
+    def species(self) -> Sequence[Sequence[Any]]:
+        """For each component, its flow or mole fraction in every stream."""
 
     @property
     def labels(self) -> MutableMapping[Any, Label]:

@@ -10,6 +10,18 @@ import numpy as np
 
 from procsyn.search import Row, Vector
 
+# The problems here have few integer columns, so branching closes them sooner than these devices pay off.
+_OPTIONS = {
+    "output_flag": False,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_find_analytic_centre": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+
 
 class Verdict(Enum):
     """How a solve ended."""
@@ -24,7 +36,8 @@ class Milp:
 
     def __init__(self, lower: Iterable[float], upper: Iterable[float], integer: Sequence[int] = ()) -> None:
         self._highs = highspy.Highs()
-        self._highs.setOptionValue("output_flag", False)
+        for name, value in _OPTIONS.items():
+            self.set_option(name, value)
         self.lower, self.upper = [float(end) for end in lower], [float(end) for end in upper]
         self._highs.addVars(len(self.lower), np.array(self.lower), np.array(self.upper))
         for column in integer:
@@ -39,6 +52,11 @@ class Milp:
         if integer:
             self._highs.changeColIntegrality(column, highspy.HighsVarType.kInteger)
         return column
+
+    def set_bounds(self, column: int, lower: float, upper: float) -> None:
+        """Change a column's bounds. Big-M values that were taken from them stay as they are."""
+        self.lower[column], self.upper[column] = lower, upper
+        self._highs.changeColBounds(column, lower, upper)
 
     def set_costs(self, costs: Mapping[int, float]) -> None:
         """Change objective coefficients."""

@@ -39,6 +39,7 @@ def exit_with(command: Callable[[], int]) -> None:
             stream.reconfigure(
                 errors="backslashreplace"
             )  # a name that the code page lacks must not end the run
+    _import_pint_alone()
     shown: set[str] = set()
 
     def show_once(message: object, *_: object, **__: object) -> None:
@@ -58,6 +59,16 @@ def exit_with(command: Callable[[], int]) -> None:
             complain("Interrupted before the search began.")
             status = NOT_FOUND
     raise typer.Exit(status)
+
+
+def _import_pint_alone() -> None:
+    """Keep pint from importing SciPy, which it hardly uses: Pyomo answers that by loading most of SciPy (0.8 s)."""
+    if "scipy" not in sys.modules:
+        sys.modules["scipy"] = None  # type: ignore[assignment]
+        try:
+            import pint  # noqa: F401
+        finally:
+            del sys.modules["scipy"]
 
 
 @contextmanager

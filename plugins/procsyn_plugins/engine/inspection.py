@@ -21,11 +21,10 @@ def inspect(program: Program, run: Run) -> Iterator[Finding]:
     else:
         yield from _decided_units(program, logic)
     if flowsheet := program.model.flowsheet:
-        rows = {id(constraint): row for row, constraint in enumerate(program.constraints)}
         for step in flowsheet.steps:
             if step.unit:
                 yield from _surplus_equations(
-                    program, step, [rows[id(c)] for c in step.constraints if id(c) in rows]
+                    program, step, program.rows_of(step.constraints)
                 )
 
 

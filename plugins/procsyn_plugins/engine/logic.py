@@ -180,7 +180,8 @@ def linear_row(program: Program, row: int) -> Row:
 def _discrete_rows(program: Program) -> Iterator[LogicRow]:
     for row in program.affine:
         if is_logic(program, row):
-            yield LogicRow(linear_row(program, row), program.model.label(program.constraints[row]))
+            label = program.model.label(program.constraints[row])
+            yield LogicRow(linear_row(program, row), label if label.text else None)
 
 
 def _pins(program: Program) -> Iterator[LogicRow]:

@@ -130,6 +130,20 @@ class Program:
         return len(self.constraints)
 
     @cached_property
+    def columns(self) -> Mapping[int, int]:
+        """The column of each Pyomo variable, by its `id`."""
+        return {id(variable): column for column, variable in enumerate(self.variables)}
+
+    @cached_property
+    def row_numbers(self) -> Mapping[int, int]:
+        """The row of each Pyomo constraint, by its `id`."""
+        return {id(constraint): row for row, constraint in enumerate(self.constraints)}
+
+    def rows_of(self, constraints: Sequence[Any]) -> list[int]:
+        """The rows of those constraints that are active."""
+        return [self.row_numbers[id(c)] for c in constraints if id(c) in self.row_numbers]
+
+    @cached_property
     def rows(self) -> Any:
         """The body of each row, at the present parameter values."""
         return self.symbolic(self.x, self.parameter_values)[0]

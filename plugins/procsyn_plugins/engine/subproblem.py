@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -16,10 +17,11 @@ from procsyn.status import MAX_RESIDUAL
 from procsyn_plugins.engine.ipopt import Ipopt
 from procsyn_plugins.engine.linear import solve_linear
 from procsyn_plugins.engine.presolve import InfeasibleError, UndefinedError, presolve
-from procsyn_plugins.engine.program import Limits, Mask, Program
+from procsyn_plugins.engine.program import Indices, Limits, Mask, Program
 from procsyn_plugins.engine.recheck import Recheck
 from procsyn_plugins.engine.reduced import Optimum, Reduced
 from procsyn_plugins.engine.scip import find_feasible
+from procsyn_plugins.engine.species import absent_columns
 from procsyn_plugins.engine.sweep import Sweep
 
 _WIDENINGS = 3
@@ -42,6 +44,11 @@ class Toolkit:
 
     def __init__(self, program: Program, run: Run) -> None:
         self.program, self.run = program, run
+        flowsheet, columns = program.model.flowsheet, program.columns
+        self.species = [
+            np.array([columns[id(variable)] for variable in amounts if id(variable) in columns], dtype=np.int64)
+            for amounts in (flowsheet.species if flowsheet else ())
+        ]
         self.sweep, self.recheck = Sweep(program, run), Recheck(program)
         rungs = sorted(
             run.registry.offered("initializers").values(), key=lambda rung: getattr(rung, "order", 0)
@@ -62,8 +69,8 @@ class Subproblem:
         """The first start that converges, or with `thorough` the best of them all."""
         best = None
         try:
-            if exact := solve_linear(self._problem, self._run):
-                best = self._verified(exact, proven=True)
+            if exact := solve_linear(self._exact, self._run):
+                best = self._verified(self._exact, exact, proven=True)
             for found in () if best else self._local_solutions():
                 if not best or found.solution.objective < best.solution.objective:
                     best = found
@@ -98,8 +105,19 @@ class Subproblem:
         return self._toolkit.sweep(self._point)
 
     @cached_property
-    def _problem(self) -> Reduced:
+    def _exact(self) -> Reduced:
+        """The presolved problem, which proofs are about."""
         return presolve(self._program, self._point)
+
+    @cached_property
+    def _problem(self) -> Reduced:
+        """The same without absent species, for local solves."""
+        exact = self._exact
+        start = exact.bounds.clip(self._point[exact.columns])
+        if absent := absent_columns(exact, self._toolkit.species, start):
+            with suppress(InfeasibleError, UndefinedError):
+                return presolve(self._program, self._point, zero=absent)
+        return exact
 
     @cached_property
     def _ipopt(self) -> Ipopt:
@@ -112,13 +130,13 @@ class Subproblem:
     def _local_solutions(self) -> Iterator[Solved]:
         failures, feasible = 0, False
         for start in self._starts():
-            if found := self._solve_from(start[self._problem.columns]):
+            if found := self._solve_from(start):
                 feasible = True
                 yield found
             elif not feasible and (failures := failures + 1) == _FAILURES_BEFORE_PROOF:
                 # More starts are wasted on a structure that is infeasible, so ask now.
-                witness = find_feasible(self._problem, self._run)
-                if witness is not None and (found := self._solve_from(witness)):
+                witness = find_feasible(self._exact, self._run)
+                if witness is not None and (found := self._solve_from(self._exact.expand(witness))):
                     feasible = True
                     yield found
 
@@ -132,45 +150,40 @@ class Subproblem:
                     f"Initializer {type(rung).__name__} failed and was skipped: {describe_exception(error)}."
                 )
 
-    def _solve_from(self, start: Vector) -> Solved | None:
+    def _solve_from(self, point: Vector) -> Solved | None:
         """Solve within the guessed bounds, and widen any that the solver ends at."""
-        declared = self._problem.bounds
-        bounds = Limits(
-            np.minimum(self._guessed.lower, declared.clip(start)),
-            np.maximum(self._guessed.upper, declared.clip(start)),
-        )
-        best = None
+        problem, declared = self._problem, self._problem.bounds
+        start, best = declared.clip(point[problem.columns]), None
+        bounds = Limits(np.minimum(self._guessed.lower, start), np.maximum(self._guessed.upper, start))
         for _ in range(1 + _WIDENINGS):
             optimum = self._ipopt.optimize(start, bounds)
+            if optimum.converged and not (found := self._verified(problem, optimum)):
+                optimum = self._ipopt.optimize(optimum.values, bounds)  # now scaled for where it ended
+                found = self._verified(problem, optimum)
             binding = _at_guess(optimum.values, bounds, declared)
-            found = self._verified(optimum, binding=binding) if optimum.converged else None
-            if (
-                optimum.converged and not found
-            ):  # scaled for the start, which was far away: once more from here
-                optimum = self._ipopt.optimize(optimum.values, bounds)
-                found = self._verified(optimum, binding=binding) if optimum.converged else None
-            best = found or best
+            if optimum.converged and found:
+                best = replace(found, caveat=self._caveat(problem.columns[binding]))
             if not binding.any():
                 break
             start, bounds = optimum.values, _widened(bounds, declared) if optimum.converged else declared
         return best
 
-    def _verified(self, optimum: Optimum, proven: bool = False, binding: Mask | None = None) -> Solved | None:
-        point = self._problem.expand(optimum.values)
+    def _verified(self, problem: Reduced, optimum: Optimum, proven: bool = False) -> Solved | None:
+        point = problem.expand(optimum.values)
         design = self._toolkit.recheck(point)
         if design.max_residual > MAX_RESIDUAL:
             return None
-        objective, caveat = self._program.sign * design.objective, ""
-        if binding is not None and binding.any():
-            label = self._program.model.label(self.variables[self._problem.columns[binding][0]])
-            caveat = (
-                f"{label} has no limit, and ends at a guessed one even after that was widened. "
-                "The objective may be unbounded: state a limit on a feed, a product or that quantity."
-            )
-        solution = Solution(
-            self.structure, Outcome.CONVERGED, objective, objective if proven else -math.inf, point
+        objective = self._program.sign * design.objective
+        solution = Solution(self.structure, Outcome.CONVERGED, objective, objective if proven else -math.inf, point)
+        return Solved(solution, design, problem, optimum)
+
+    def _caveat(self, at_guess: Indices) -> str:
+        if not len(at_guess):
+            return ""
+        return (
+            f"{self._program.model.label(self.variables[at_guess[0]])} has no limit, and ends at a guessed one "
+            "even after that was widened. The objective may be unbounded: limit a feed, a product or that quantity."
         )
-        return Solved(solution, design, self._problem, optimum, caveat)
 
 
 def _at_guess(values: Vector, bounds: Limits, declared: Limits) -> Mask:

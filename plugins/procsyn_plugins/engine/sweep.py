@@ -23,10 +23,8 @@ class Sweep:
 
     def __init__(self, program: Program, run: Run) -> None:
         self._program, self._run = program, run
-        self._rows = {id(constraint): row for row, constraint in enumerate(program.constraints)}
-        columns = {id(variable): column for column, variable in enumerate(program.variables)}
         steps = program.model.flowsheet.steps if program.model.flowsheet else ()
-        self._units = [_Unit(step, program, self._rows, columns) for step in steps]
+        self._units = [_Unit(step, program) for step in steps]
 
     def __call__(self, point: Vector, known: Vector | None = None) -> Vector:
         """Start the structure of `point`. Steps that a `known` solution shares with it keep their values."""
@@ -49,7 +47,7 @@ class Sweep:
         for column in (*unit.inputs, *unit.unknowns):
             variables[column].set_value(point.item(column), skip_validation=True)
         try:
-            unit.step.estimate(lambda constraint: bool(in_force[self._rows[id(constraint)]]))
+            unit.step.estimate(lambda constraint: bool(in_force[self._program.rows_of([constraint])].any()))
         except Exception as error:  # only a start is at stake
             self._run.warn(
                 f"The estimate of unit {unit.step.unit!r} failed and was not used: {describe_exception(error)}."
@@ -63,13 +61,15 @@ class Sweep:
 class _Unit:
     """A step in terms of rows and columns."""
 
-    def __init__(self, step: Step, program: Program, rows: dict[int, int], columns: dict[int, int]) -> None:
+    def __init__(self, step: Step, program: Program) -> None:
+        columns = program.columns
+
         def continuous(variables: Sequence[object]) -> list[int]:
             found = dict.fromkeys(columns[id(variable)] for variable in variables if id(variable) in columns)
             return [column for column in found if not program.discrete[column]]
 
         self.step, self._program = step, program
-        self.rows = [rows[id(constraint)] for constraint in step.constraints if id(constraint) in rows]
+        self.rows = program.rows_of(step.constraints)
         self.inputs, self.unknowns = continuous(step.inputs), continuous(step.unknowns)
         self.box = program.box.at(self.unknowns)
 

@@ -54,6 +54,12 @@ class GraphFlowsheet:
             d.binary_indicator_var for key, pair in pairs.items() for d in pair[isinstance(key, Present) :]
         ]
 
+    @property
+    def species(self) -> Sequence[Sequence[Any]]:
+        states = [state for state in self.plant.piping.own if not isinstance(state, Power)]
+        components = self.plant.context.graph.material.components
+        return [[state.amounts[name] for state in states] for name in components]
+
     def describe(self, design: Design) -> Design:
         context = self.plant.context
         units = [name for name in self.plant.units if context.switches.holds(context.nesting.presence(name))]

@@ -25,6 +25,7 @@ class StreamState:
     Attributes:
         extensive: Variables that add up where streams meet.
         intensive: Variables that a split leaves unchanged. A mole fraction that the others imply is left out.
+        amounts: For each component, the variable that is zero if it is absent.
         closure: Relations that hold within any such state.
     """
 
@@ -32,6 +33,7 @@ class StreamState:
         self.block = block
         self.extensive: dict[str, Any] = {}
         self.intensive: dict[str, Any] = {}
+        self.amounts: Mapping[str, Any] = {}
         self.closure: dict[str, Any] = {}
         self.conditions: dict[str, Any] = {}
 
@@ -123,7 +125,7 @@ class ComponentFlows(StreamState):
     def __init__(self, block: Any, material: Material, limits: Limits) -> None:
         super().__init__(block)
         block.flow = Var(material.components, bounds=limits["total"], initialize=0)
-        self._flow = _ByComponent(block.flow.items())
+        self.amounts = self._flow = _ByComponent(block.flow.items())
         self.extensive.update(self._flow)
         self._add_conditions(limits)
         if (most := limits["total"][1]) is not None and len(self._flow) > 1:
@@ -143,6 +145,7 @@ class Composition(StreamState):
         block.total = Var(bounds=limits["total"], initialize=0)
         block.fraction = Var(names, within=UnitInterval, initialize=1 / len(names))
         self._flow = _ByComponent({name: block.total * block.fraction[name] for name in names})
+        self.amounts = block.fraction
         self.extensive["total"] = block.total
         self.intensive.update({name: block.fraction[name] for name in names[:-1]})
         self._add_conditions(limits)

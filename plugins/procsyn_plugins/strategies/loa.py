@@ -26,7 +26,7 @@ class Loa:
     """
 
     name: ClassVar[str] = "loa"
-    patience: int = 5
+    patience: int = 3
     max_iterations: int = 500
     penalty: float = 1000.0
 
@@ -45,7 +45,7 @@ class _LoaRun:
         self._iterations = 0
         self._master = Master(search, options.penalty)
         for solution in self._tried.values():
-            self._learn(solution)
+            self._master.learn(solution)
 
     def run(self) -> Stop | None:
         search, examined = self._search, None
@@ -83,12 +83,8 @@ class _LoaRun:
         new = [structure for structure in structures if structure not in self._tried]
         for solution in self._search.solve_all(new):
             self._tried[solution.structure] = solution
-            self._learn(solution)
+            self._master.learn(solution)
         return bool(new)
-
-    def _learn(self, solution: Solution) -> None:
-        self._master.exclude(solution.structure)
-        self._master.add_tangents(self._search.tangents(solution))
 
 
 def cover(search: Search) -> dict[Structure, Solution]:
