@@ -36,8 +36,10 @@ def recycle_plant(material=("A", "B"), conversions=(0.5, 0.8), recovery=0.9):
     plant = Superstructure(material)
     feed = plant.add("feed", Feed({"A": 1}, price=plant.parameter("price", 2)))
     reactor = plant.choice("reactor")
-    for name, conversion, cost in zip(("small", "large"), conversions, (1, 3), strict=True):
-        reactor.add(name, ConversionReactor({"A": -1, "B": 1}, conversion, operating_cost=0.1), fixed_cost=cost)
+    for name, conversion, cost in zip(("small", "large"), conversions, (1, 4), strict=True):
+        reactor.add(
+            name, ConversionReactor({"A": -1, "B": 1}, conversion, operating_cost=0.1), fixed_cost=cost
+        )
     separator = plant.add("separator", ComponentSeparator({"A": 1}))
     plant.connect(feed, reactor, separator)
     plant.connect(separator["bottom"], plant.add("product", Product(flow=10)))
@@ -80,5 +82,9 @@ def scip_optimum(model, transformation="gdp.bigm"):
 
 def procsyn_command(*arguments, **options):
     return subprocess.run(
-        [sys.executable, "-m", "procsyn", *map(str, arguments)], capture_output=True, encoding="utf-8", timeout=120, **options
+        [sys.executable, "-m", "procsyn", *map(str, arguments)],
+        capture_output=True,
+        encoding="utf-8",
+        timeout=120,
+        **options,
     )

@@ -9,10 +9,12 @@ from dataclasses import dataclass
 from pyomo.core import exp
 
 from procsyn import (
+    Expression,
     Objective,
     PlantModel,
     Problem,
     Range,
+    Relations,
     Superstructure,
     Unit,
     UnitModel,
@@ -20,7 +22,6 @@ from procsyn import (
     exactly,
     requires,
 )
-from procsyn.graph.unit import Expression, Relations
 from procsyn_plugins.units import Feed, Mixer, Product, Splitter, YieldReactor
 
 MATERIAL = "material"

@@ -13,20 +13,24 @@ if TYPE_CHECKING:
     from procsyn.graph.logic import all_of, any_of, at_least, at_most, exactly, excludes, requires
     from procsyn.graph.material import Material
     from procsyn.graph.superstructure import Superstructure
-    from procsyn.graph.unit import Port, State, Unit, UnitModel
+    from procsyn.graph.unit import Expression, Port, Relations, State, Unit, UnitModel
     from procsyn.graph.values import Range, Spec, Value
     from procsyn.hooks import Finding, hookimpl
     from procsyn.loading import load
+    from procsyn.model import Model
     from procsyn.pipeline import build_model, check, condition, generate, screen, solve
     from procsyn.problem import Measures, Objective, Problem
     from procsyn.result import Design, Result, Status, Stop
+    from procsyn.run import Progress, Run
     from procsyn.search import Outcome, Search, Solution
 
 __all__ = [
     "Design",
+    "Expression",
     "Finding",
     "Material",
     "Measures",
+    "Model",
     "Objective",
     "Outcome",
     "PlantModel",
@@ -34,8 +38,11 @@ __all__ = [
     "Port",
     "Problem",
     "ProblemError",
+    "Progress",
     "Range",
+    "Relations",
     "Result",
+    "Run",
     "Search",
     "Section",
     "Solution",
@@ -71,13 +78,15 @@ _MODULES = {
     "graph.logic": "all_of any_of at_least at_most exactly excludes requires",
     "graph.material": "Material",
     "graph.superstructure": "Superstructure",
-    "graph.unit": "Port State Unit UnitModel",
+    "graph.unit": "Expression Port Relations State Unit UnitModel",
     "graph.values": "Range Spec Value",
     "hooks": "Finding hookimpl",
     "loading": "load",
+    "model": "Model",
     "pipeline": "build_model check condition generate screen solve",
     "problem": "Measures Objective Problem",
     "result": "Design Result Status Stop",
+    "run": "Progress Run",
     "search": "Outcome Search Solution",
 }
 

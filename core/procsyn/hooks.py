@@ -69,7 +69,7 @@ def procsyn_generate(problem: Problem, run: Run) -> Superstructure | None:
 
 @hookspec
 def procsyn_screen(problem: Problem, graph: Superstructure, run: Run) -> Superstructure | None:
-    """Remove streams that cannot be of use, giving reasons to `run.note`. Each plugin gets the last's graph."""
+    """Remove useless streams, giving reasons to `run.note`. Each plugin gets the last one's graph."""
 
 
 @hookspec

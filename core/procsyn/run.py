@@ -6,13 +6,19 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import Future
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from procsyn.errors import ProblemError
 from procsyn.registry import Registry
 from procsyn.result import Stop
+
+T = TypeVar("T")
+
+SOLVER_THREAD = "procsyn solver"
+_POLL, _GRACE = 0.05, 0.5  # seconds
 
 
 class Progress(NamedTuple):
@@ -71,6 +77,31 @@ class Run:
         """End the stage here if no time is left. Call it in every long loop."""
         if not self.time_left():
             raise Stopped
+
+    def wait_for(self, call: Callable[[], T], cancel: Callable[[], object] = lambda: None) -> T:
+        """Make a long call into a solver, and stop waiting for it soon after no time is left.
+
+        The call runs on a thread, so it must release the GIL. `cancel` asks it to end. A call that does
+        not, as within one huge factorization, is left to finish in the background.
+        """
+        outcome: Future[T] = Future()
+
+        def work() -> None:
+            try:
+                outcome.set_result(call())
+            except BaseException as error:
+                outcome.set_exception(error)
+
+        thread = threading.Thread(target=work, name=SOLVER_THREAD, daemon=True)
+        thread.start()
+        while thread.is_alive() and self.time_left():
+            thread.join(_POLL)
+        if thread.is_alive():
+            cancel()
+            thread.join(_GRACE)
+        if not outcome.done():
+            raise Stopped
+        return outcome.result()
 
     def note(self, text: str) -> None:
         """Add a remark to the result."""

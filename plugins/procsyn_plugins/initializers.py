@@ -1,6 +1,7 @@
 """The rungs of the ladder of starting points."""
 
 from collections.abc import Iterator
+from typing import ClassVar
 
 import numpy as np
 
@@ -13,7 +14,8 @@ _RESTARTS = 3
 class Nearest:
     """The solved structure that differs in the fewest choices, with its new units started from the graph."""
 
-    name, order = "nearest", 10.0
+    name: ClassVar[str] = "nearest"
+    order: ClassVar[float] = 10.0
 
     def starts(self, attempt: Attempt) -> Iterator[Vector]:
         if attempt.solved:
@@ -26,7 +28,8 @@ class Nearest:
 class AlongGraph:
     """A pass from the feeds to the products. A model without a graph starts from its own values."""
 
-    name, order = "graph", 20.0
+    name: ClassVar[str] = "graph"
+    order: ClassVar[float] = 20.0
 
     def starts(self, attempt: Attempt) -> Iterator[Vector]:
         yield attempt.follow_graph()
@@ -35,7 +38,8 @@ class AlongGraph:
 class Elastic:
     """The point of least violation near the pass along the graph."""
 
-    name, order = "elastic", 40.0
+    name: ClassVar[str] = "elastic"
+    order: ClassVar[float] = 40.0
 
     def starts(self, attempt: Attempt) -> Iterator[Vector]:
         yield attempt.least_violation(attempt.follow_graph())
@@ -44,7 +48,8 @@ class Elastic:
 class Restarts:
     """Random points, seeded by the structure: anywhere in a modest range, else near the graph's value."""
 
-    name, order = "restarts", 50.0
+    name: ClassVar[str] = "restarts"
+    order: ClassVar[float] = 50.0
 
     def starts(self, attempt: Attempt) -> Iterator[Vector]:
         centre, (lower, upper) = attempt.follow_graph(), attempt.bounds

@@ -52,22 +52,18 @@ def procsyn_report(result: Result) -> Iterator[Any]:
 
 
 def _summary(result: Result) -> Text:
-    title = f"{result.problem}: " if result.problem else ""
-    value = (
-        ""
-        if result.objective is None
-        else f"{result.objective_name} {_figure(result.objective)} {result.measures.get('objective', '')}".rstrip()
-        + ", "
-    )
-    counts = ", ".join(f"{count} {outcome.replace('_', ' ')}" for outcome, count in result.structures.items())
+    verdict = f"{result.status} ({_STATUS[result.status]})"
+    if result.objective is not None:
+        figure = f"{_figure(result.objective)} {result.measures.get('objective', '')}".rstrip()
+        verdict = f"{result.objective_name} {figure}, {verdict}"
     total = sum(result.structures.values())
-    lines = [
-        f"Solved {'all ' * result.exhaustive}{total} structure{'s' * (total != 1)} in {result.seconds:.1f} s: {counts}."
-    ]
+    solved = f"{'all ' * (result.exhaustive and total > 1)}{total} structure{'s' * (total != 1)}"
+    counts = ", ".join(f"{count} {outcome.replace('_', ' ')}" for outcome, count in result.structures.items())
+    lines = [f"Solved {solved} in {result.seconds:.1f} s: {counts}."]
     lines += [] if result.bound is None else [f"Proven bound: {_figure(result.bound)}."]
     lines += [_STOP[result.stop]] if result.stop in _STOP else []
-    verdict = literal(f"{title}{value}{result.status} ({_STATUS[result.status]})", "bold")
-    return Text("\n").join([verdict, *map(literal, (*lines, *result.notes))])
+    headline = literal(f"{result.problem}: {verdict}" if result.problem else verdict, "bold")
+    return Text("\n").join([headline, *map(literal, (*lines, *result.notes))])
 
 
 def _ranking(result: Result) -> Table:
@@ -111,21 +107,13 @@ def _streams(rows: Mapping[str, Mapping[str, Any]], measures: Mapping[str, str])
     columns = [
         key for key in dict.fromkeys(key for row in rows.values() for key in row) if key not in ("from", "to")
     ]
-    state = [key for key in ("total", "temperature", "pressure", "power") if key in columns]
+    state: list[str] = [key for key in ("total", "temperature", "pressure", "power") if key in columns]
     components = [key for key in columns if key not in state]
     components = components if len(components) > 1 else []
-    together = len(state) + len(components) <= _WIDEST_STREAM_TABLE + 1
-    groups = (
-        [state + components]
-        if together
-        else [
-            state,
-            *(
-                components[i : i + _WIDEST_STREAM_TABLE]
-                for i in range(0, len(components), _WIDEST_STREAM_TABLE)
-            ),
-        ]
-    )
+    width = _WIDEST_STREAM_TABLE
+    groups = [state + components]
+    if len(groups[0]) > width + 1:
+        groups = [state] + [components[first : first + width] for first in range(0, len(components), width)]
     largest = {
         key: max(abs(row.get(key if key in state else "total", 0)) for row in rows.values())
         for key in columns

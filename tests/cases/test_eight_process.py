@@ -3,13 +3,20 @@
 from dataclasses import replace
 
 import pytest
-from support import scip_optimum
 
 import procsyn
 from procsyn import Superstructure
 from procsyn_plugins.units import Bypass, Feed, Product
+from support import scip_optimum
 
-BEST_SIX = {"2468": 68.0097, "23468": 73.2780, "246": 76.4194, "1468": 77.1043, "13468": 82.3725, "146": 85.5140}
+BEST_SIX = {
+    "2468": 68.0097,
+    "23468": 73.2780,
+    "246": 76.4194,
+    "1468": 77.1043,
+    "13468": 82.3725,
+    "146": 85.5140,
+}
 
 
 def processes(design):
@@ -25,8 +32,13 @@ def test_derived_logic_leaves_22_structures_and_the_best_six_match():
 
 def test_the_stated_rules_alone_allow_24_structures():
     problem = procsyn.load("eight-process")
-    unwired = Superstructure(["A"])  # each process between a feed and a product: the graph then implies nothing
-    feed, product = unwired.add("feed", Feed({"A": 1}, flow=procsyn.Range(0, 1))), unwired.add("out", Product())
+    unwired = Superstructure(
+        ["A"]
+    )  # each process between a feed and a product: the graph then implies nothing
+    feed, product = (
+        unwired.add("feed", Feed({"A": 1}, flow=procsyn.Range(0, 1))),
+        unwired.add("out", Product()),
+    )
     for node in problem.graph.nodes:
         if node.optional:
             unwired.connect(feed, unwired.add(node.name, Bypass(), optional=True), product)
@@ -48,4 +60,6 @@ def test_the_bypass_of_p3_flows_without_p3():
 
 
 def test_scip_finds_the_same_optimum_on_the_exported_model():
-    assert scip_optimum(procsyn.build_model(procsyn.load("eight-process"))) == pytest.approx(68.0097, abs=1e-3)
+    assert scip_optimum(procsyn.build_model(procsyn.load("eight-process"))) == pytest.approx(
+        68.0097, abs=1e-3
+    )

@@ -6,7 +6,12 @@ import pytest
 
 import procsyn
 
-BEST_UNITS = ["feed.expensive", "feed_compression.two_stage", "reactor.cheap", "recycle_compression.one_stage"]
+BEST_UNITS = [
+    "feed.expensive",
+    "feed_compression.two_stage",
+    "reactor.cheap",
+    "recycle_compression.one_stage",
+]
 
 # With one stage of recycle compression. Two stages earn 50 less.
 PROFITS = {
@@ -53,7 +58,12 @@ def test_strategies_find_the_best(strategy, top):
     result = procsyn.solve(procsyn.load("methanol"), strategy, top)
     assert result.objective == pytest.approx(1793.4292, abs=1e-3)
     assert result.designs[0].selected == BEST_UNITS
-    assert (result.status, result.stop, result.bound, len(result.designs)) == ("feasible", "finished", None, top)
+    assert (result.status, result.stop, result.bound, len(result.designs)) == (
+        "feasible",
+        "finished",
+        None,
+        top,
+    )
 
 
 def test_a_pickled_problem_solves_alike():

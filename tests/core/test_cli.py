@@ -2,12 +2,13 @@ import json
 import signal
 import subprocess
 import sys
+import time
 
 import pytest
-from support import procsyn_command
 from typer.testing import CliRunner
 
 from procsyn.cli.app import app
+from support import procsyn_command
 
 PLANT = """
 import os
@@ -37,7 +38,14 @@ def invoke(*arguments):
 def test_run_shows_the_ranking_streams_and_costs_with_their_measures():
     done = invoke("run", "methanol", "--top", 2, "--forbid", "feed.cheap", "--require", "reactor.cheap")
     assert done.exit_code == 0
-    for text in ("profit 1793.43 kUSD/yr, feasible", "+ recycle_compression.two_stage", "-50.00", "kmol/s", "MPa", "total revenue"):
+    for text in (
+        "profit 1793.43 kUSD/yr, feasible",
+        "+ recycle_compression.two_stage",
+        "-50.00",
+        "kmol/s",
+        "MPa",
+        "total revenue",
+    ):
         assert text in done.stdout
     assert "converged" in done.stderr
 
@@ -48,7 +56,14 @@ def test_json_is_alone_on_standard_output_and_equals_the_saved_result(tmp_path):
     assert result == json.loads((tmp_path / "new" / "out" / "result.json").read_text())
     assert [path.name for path in (tmp_path / "new" / "out").iterdir()] == ["result.json"]
     assert "more chatter" in done.stderr
-    expected = {"format_version": 1, "status": "optimal", "stop": "finished", "sense": "min", "objective": -1, "bound": -1}
+    expected = {
+        "format_version": 1,
+        "status": "optimal",
+        "stop": "finished",
+        "sense": "min",
+        "objective": -1,
+        "bound": -1,
+    }
     assert {key: result[key] for key in expected} == expected
     assert {"objective", "units", "choices", "streams", "costs", "max_residual"} <= set(result["designs"][0])
     assert set(result["structures"]) == {"converged", "infeasible", "not_converged"}
@@ -57,7 +72,17 @@ def test_json_is_alone_on_standard_output_and_equals_the_saved_result(tmp_path):
 
 
 def test_set_changes_parameters_and_strategy_options():
-    done = invoke("run", "methanol", "--json", "--strategy", "loa", "--set", "loa.patience=1", "--set", "product_price=260 USD/Mmol")
+    done = invoke(
+        "run",
+        "methanol",
+        "--json",
+        "--strategy",
+        "loa",
+        "--set",
+        "loa.patience=1",
+        "--set",
+        "product_price=260 USD/Mmol",
+    )
     result = json.loads(done.stdout)
     assert result["objective"] == pytest.approx(1793.43 + 0.01 * 8500 * 3.6, abs=0.01)
     assert result["options"]["strategy_options"]["patience"] == 1
@@ -94,7 +119,10 @@ def test_bad_input_exits_2_with_a_remedy(arguments, message):
         ("x = 1\n", "no build() function"),
         ("def build():\n    return 3\n", "returned int"),
         ("def build():\n    return 1 / 0\n", "line 2: ZeroDivisionError"),
-        ("import procsyn\ndef build():\n    procsyn.Superstructure(['A']).connect('a', 'b')\n", "line 3: Unknown unit 'a'"),
+        (
+            "import procsyn\ndef build():\n    procsyn.Superstructure(['A']).connect('a', 'b')\n",
+            "line 3: Unknown unit 'a'",
+        ),
         ("import sys\nsys.exit(0)\n", "line 2: SystemExit"),
     ],
 )
@@ -126,23 +154,59 @@ def test_names_stay_text_in_the_terminal(tmp_path):
 
 def test_check_and_cases():
     assert "methanol: no errors." in invoke("check", "methanol").stdout
-    assert [line.split()[0] for line in invoke("cases").stdout.splitlines() if line[0] != " "][:1] == ["eight-process"]
+    assert [line.split()[0] for line in invoke("cases").stdout.splitlines() if line[0] != " "][:1] == [
+        "eight-process"
+    ]
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send Ctrl-C to one child process")
-def test_ctrl_c_returns_the_designs_so_far(tmp_path):
-    command = [sys.executable, "-m", "procsyn", "run", plant_file(tmp_path, map(str, range(30))), "--strategy", "enumerate", "--json"]
-    with subprocess.Popen([*command, "--time-limit", "60"], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as child:
+# Two structures: a trivial one, then one on which a single iteration of Ipopt takes minutes.
+QUICK_THEN_SLOW = """
+import pyomo.environ as pyo
+from pyomo.gdp import Disjunction
+
+def build():
+    model = pyo.ConcreteModel()
+    x = model.x = pyo.Var(range(6000), initialize=-1.2)
+    model.cost = pyo.Var(bounds=(0, None))
+    valley = sum(100 * (x[i + 1] - x[i] ** 2) ** 2 + (1 - x[i]) ** 2 for i in range(5999))
+    model.either = Disjunction(expr=[[model.cost == 7], [model.cost == valley]])
+    model.objective = pyo.Objective(expr=model.cost)
+    return model
+"""
+
+
+@pytest.mark.parametrize("stop", ["interrupted", "time_limit"])
+def test_stopping_in_the_middle_of_a_solve_returns_the_designs_so_far(tmp_path, stop):
+    if stop == "interrupted" and sys.platform == "win32":
+        pytest.skip("Windows cannot send Ctrl-C to one child process")
+    (tmp_path / "slow.py").write_text(QUICK_THEN_SLOW)
+    command = [sys.executable, "-m", "procsyn", "run", tmp_path / "slow.py", "--json", "--time-limit"]
+    command.append("10" if stop == "time_limit" else "100")
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as child:
         assert any("converged" in line for line in child.stderr)
-        child.send_signal(signal.SIGINT)
-        output, errors = child.communicate(timeout=60)
+        if stop == "interrupted":
+            time.sleep(3)  # to be well inside the second solve
+            child.send_signal(signal.SIGINT)
+        output, errors = child.communicate(timeout=110)
     result = json.loads(output)
-    assert (child.returncode, result["stop"], result["status"]) == (0, "interrupted", "feasible")
+    assert (child.returncode, result["stop"], result["status"], result["objective"]) == (
+        0,
+        stop,
+        "feasible",
+        7,
+    )
+    assert result["structures"] == {"converged": 1, "infeasible": 0, "not_converged": 0}
     assert "Traceback" not in errors
 
 
-@pytest.mark.parametrize("code", ["import procsyn", "from procsyn.cli.app import app; app(['--help'], standalone_mode=False)"])
+@pytest.mark.parametrize(
+    "code", ["import procsyn", "from procsyn.cli.app import app; app(['--help'], standalone_mode=False)"]
+)
 def test_import_and_help_load_nothing_heavy(code):
     heavy = "{'casadi', 'highspy', 'pyscipopt', 'pyomo', 'pandas', 'pint', 'numpy', 'networkx'}"
-    done = subprocess.run([sys.executable, "-c", f"{code}\nimport sys\nsys.exit(sorted({heavy} & set(sys.modules)) or 0)"], capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-c", f"{code}\nimport sys\nsys.exit(sorted({heavy} & set(sys.modules)) or 0)"],
+        capture_output=True,
+        text=True,
+    )
     assert (done.returncode, done.stderr) == (0, "")

@@ -1,11 +1,11 @@
 import pickle
 
 import pytest
-from support import line, plain, recycle_plant
 
 import procsyn
 from procsyn import Material, Measures, Problem, ProblemError, Superstructure
 from procsyn_plugins.units import EnergyDemand, Mixer
+from support import line, plain, recycle_plant
 
 
 def nested_too_deep(plant):
@@ -21,7 +21,10 @@ def nested_too_deep(plant):
         (lambda p: p.add("m", Mixer), "must be an instance"),
         (lambda p: p.connect("feed", "seperator"), "Did you mean 'separator'"),
         (lambda p: p.connect("separator.tops", "purge"), "Did you mean 'top'"),
-        (lambda p: p.connect("separator", "purge"), "several outlets. Name one: separator.top, separator.bottom"),
+        (
+            lambda p: p.connect("separator", "purge"),
+            "several outlets. Name one: separator.top, separator.bottom",
+        ),
         (lambda p: p.connect("product", "purge"), "'product' has no outlet"),
         (lambda p: p.connect("separator.inlet", "purge"), "Swap its ends"),
         (lambda p: p.connect("feed", "small"), "cannot cross the edge of a section"),

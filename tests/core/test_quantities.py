@@ -34,7 +34,21 @@ def test_quantities_as_engineers_write_them(text, measure, expected):
 
 
 @pytest.mark.parametrize(
-    "text", ["1,000 K", "1 000 K", "K", "nan", "1e999 K", "5 kmol", "5 furlongz", "9 K**9**9**9", "2 (K", "1 K" + " " * 200, True, None]
+    "text",
+    [
+        "1,000 K",
+        "1 000 K",
+        "K",
+        "nan",
+        "1e999 K",
+        "5 kmol",
+        "5 furlongz",
+        "9 K**9**9**9",
+        "2 (K",
+        "1 K" + " " * 200,
+        True,
+        None,
+    ],
 )
 def test_what_is_not_a_temperature_is_refused(text):
     with pytest.raises(ProblemError):

@@ -1,9 +1,9 @@
 import pytest
-from support import Custom, line, plain, recycle_plant
 
 import procsyn
 from procsyn import Material, ProblemError, Superstructure
 from procsyn_plugins.units import Bypass, ComponentSeparator, ConversionReactor, Feed, Mixer, Product
+from support import Custom, line, plain, recycle_plant
 
 
 def errors(plant):
@@ -83,7 +83,9 @@ def test_a_unit_with_more_equations_than_variables():
 @pytest.mark.parametrize("how", [{}, {"bypass": True, "fixed_cost": 1}])
 def test_a_unit_that_repeats_a_balance(how):
     plant = Superstructure(["A", "B"])
-    unit = plant.add("u", Custom(lambda u: u.equation("overall", u["outlet"].total == u["inlet"].total)), **how)
+    unit = plant.add(
+        "u", Custom(lambda u: u.equation("overall", u["outlet"].total == u["inlet"].total)), **how
+    )
     plant.connect(plant.add("feed", Feed({"A": 1}, flow=1)), unit, plant.add("product", Product()))
     assert "Unit 'u' has too many equations" in warnings(plant)[0]
 

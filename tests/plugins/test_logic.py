@@ -4,11 +4,11 @@ import pyomo.environ as pyo
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import plain
 
 import procsyn
 from procsyn import ProblemError, Superstructure
 from procsyn_plugins.units import Bypass, Feed, Product
+from support import plain
 
 NAMES = "abcd"
 
@@ -41,7 +41,10 @@ def stated(tree, language, atoms):
 
 
 def truth_table(tree):
-    rows = (dict(zip(NAMES, values, strict=True)) for values in itertools.product([False, True], repeat=len(NAMES)))
+    rows = (
+        dict(zip(NAMES, values, strict=True))
+        for values in itertools.product([False, True], repeat=len(NAMES))
+    )
     return sorted([name for name in NAMES if row[name]] for row in rows if stated(tree, 2, row))
 
 

@@ -3,11 +3,11 @@ import itertools
 import pyomo.environ as pyo
 import pytest
 from pyomo.gdp import Disjunction
-from support import plain, recycle_plant
 
 import procsyn
 from procsyn import ProblemError, Range, Superstructure
 from procsyn_plugins.units import Bypass, Feed, Product
+from support import plain, recycle_plant
 
 
 def separable(count):
@@ -62,7 +62,9 @@ def test_loa_goes_on_when_its_first_structures_are_infeasible():
 def test_loa_ranks_the_top_designs_of_a_linear_plant():
     plant, costs = Superstructure(["A"]), [3, 5, 9, 17, 33, 65, 129]
     units = [plant.add(f"u{cost}", Bypass(), bypass=True, fixed_cost=cost) for cost in costs]
-    plant.connect(plant.add("feed", Feed({"A": 1}, flow=Range(1, 2))), *units, plant.add("product", Product()))
+    plant.connect(
+        plant.add("feed", Feed({"A": 1}, flow=Range(1, 2))), *units, plant.add("product", Product())
+    )
     plant.require(procsyn.at_least(2, *units))
     expected = sorted(sum(s) for size in range(2, 8) for s in itertools.combinations(costs, size))[:6]
     assert [d.objective for d in procsyn.solve(plain(plant), "loa", top=6).designs] == expected
@@ -75,7 +77,11 @@ def test_the_iteration_limit_is_reported():
 
 @pytest.mark.parametrize(
     ("options", "message"),
-    [({"patiense": 1}, "Did you mean 'patience'"), ({"patience": 0}, "1 or more"), ({"patience": "x"}, "not a value like")],
+    [
+        ({"patiense": 1}, "Did you mean 'patience'"),
+        ({"patience": 0}, "1 or more"),
+        ({"patience": "x"}, "not a value like"),
+    ],
 )
 def test_bad_options(options, message):
     with pytest.raises(ProblemError, match=message):
@@ -89,7 +95,11 @@ def test_a_strategy_that_raises_keeps_its_designs():
             raise KeyError("oops")
 
     result = procsyn.solve(plain(recycle_plant()), Fragile())
-    assert (result.stop, result.status, result.designs[0].selected) == ("error", "feasible", ["reactor.large"])
+    assert (result.stop, result.status, result.designs[0].selected) == (
+        "error",
+        "feasible",
+        ["reactor.large"],
+    )
     assert "'Fragile' failed: KeyError" in result.warnings[0]
 
 

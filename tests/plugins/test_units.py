@@ -1,7 +1,6 @@
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import best, line, plain
 
 import procsyn
 from procsyn import Material, Measures, Problem, ProblemError, Range, Superstructure
@@ -16,6 +15,7 @@ from procsyn_plugins.units import (
     Product,
     YieldReactor,
 )
+from support import best, line, plain
 
 ABC = ("A", "B", "C")
 BASES = ["flows", "composition"]
@@ -34,7 +34,9 @@ def test_conversion_reactor_follows_its_stoichiometry(basis, conversion, z, flow
     feed = Feed({"A": z, "B": 1 - z}, flow=flow)
     design = best(plain(line(reactor, material=Material(ABC, basis), feed=feed)))
     extent = conversion * z * flow / 2
-    assert leaving(design) == pytest.approx([z * flow - 2 * extent, (1 - z) * flow - extent, extent], rel=1e-6)
+    assert leaving(design) == pytest.approx(
+        [z * flow - 2 * extent, (1 - z) * flow - extent, extent], rel=1e-6
+    )
 
 
 @pytest.mark.parametrize("basis", BASES)
@@ -71,9 +73,18 @@ def test_costs_in_units_of_measure():
     reactor = ConversionReactor(
         {"A": -1, "B": 1}, "90 %", capital=PowerLaw("1 MUSD", "50 kmol/h", 0.6), operating_cost="0.5 USD/kmol"
     )
-    feed, product = Feed({"A": 1}, flow="100 kmol/h", price="2 USD/kmol"), Product(price="5 USD/kmol", disposal="1 USD/kmol")
+    feed, product = (
+        Feed({"A": 1}, flow="100 kmol/h", price="2 USD/kmol"),
+        Product(price="5 USD/kmol", disposal="1 USD/kmol"),
+    )
     measures = Measures(cost="kUSD/yr")
-    problem = Problem(line(reactor, feed=feed, product=product), "profit", measures=measures, hours_per_year=7000, capital_charge=0.1)
+    problem = Problem(
+        line(reactor, feed=feed, product=product),
+        "profit",
+        measures=measures,
+        hours_per_year=7000,
+        capital_charge=0.1,
+    )
     design = best(problem)
     assert design.costs["u0"] == pytest.approx({"capital": 100 * 2**0.6, "operating": 350})
     assert design.costs["product"] == pytest.approx({"revenue": -3500, "disposal": 700})
@@ -87,7 +98,9 @@ def test_annual_cost_leaves_sales_out():
 
 def test_a_power_law_at_zero_size_costs_nothing():
     reactor = ConversionReactor({"A": -1, "B": 1}, 0.5, capital=PowerLaw(100, 1))
-    assert best(plain(line(reactor, feed=Feed({"A": 1}, flow=Range(0, 5), price=1)))).objective == pytest.approx(0, abs=1e-4)
+    assert best(
+        plain(line(reactor, feed=Feed({"A": 1}, flow=Range(0, 5), price=1)))
+    ).objective == pytest.approx(0, abs=1e-4)
 
 
 def test_outlet_conditions_follow_the_inlet_unless_given():
@@ -101,8 +114,12 @@ def test_outlet_conditions_follow_the_inlet_unless_given():
 def test_energy_is_bought_where_it_is_cheapest():
     plant = Superstructure(["A"])
     demand = plant.add("site", EnergyDemand(power="3 MW"))
-    plant.connect(plant.add("waste heat", EnergySupply(power=Range(high="1 MW"), price="0.01 USD/kWh")), demand)
-    plant.connect(plant.add("boiler", EnergySupply(price="0.05 USD/kWh"), optional=True, fixed_cost=7), demand)
+    plant.connect(
+        plant.add("waste heat", EnergySupply(power=Range(high="1 MW"), price="0.01 USD/kWh")), demand
+    )
+    plant.connect(
+        plant.add("boiler", EnergySupply(price="0.05 USD/kWh"), optional=True, fixed_cost=7), demand
+    )
     design = best(Problem(plant))
     assert design.objective == pytest.approx(8000 * (1000 * 0.01 + 2000 * 0.05) + 7)
     assert design.streams.loc["boiler -> site", "power"] == pytest.approx(2000)

@@ -3,8 +3,7 @@
 Türkay and Grossmann (1996), Comput. Chem. Eng. 20, 959, Example 3, with the data of GDPlib.
 """
 
-from procsyn import Material, Measures, PlantModel, Problem, Range, Section, Superstructure
-from procsyn.graph.unit import Relations
+from procsyn import Material, Measures, PlantModel, Problem, Range, Relations, Section, Superstructure
 from procsyn_cases.methanol.units import Compressor, Cooler, Flash, Heater, Reactor, Valve
 from procsyn_plugins.units import Feed, Product
 

@@ -9,8 +9,7 @@ from typing import ClassVar
 
 from pyomo.core import exp, log
 
-from procsyn import Range, State, Unit, UnitModel, Value
-from procsyn.graph.unit import Expression, Relations
+from procsyn import Expression, Range, Relations, State, Unit, UnitModel, Value
 
 KMOL, HECTOKELVIN, MPA = 1e3, 1e2, 1e6
 GAMMA = 0.23077

@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
@@ -11,6 +12,7 @@ import typer
 from rich.console import Console
 
 from procsyn.errors import PluginWarning, ProblemError
+from procsyn.run import SOLVER_THREAD
 from procsyn.terminal import literal
 
 FOUND, NOT_FOUND, BAD_INPUT = 0, 1, 2
@@ -58,11 +60,14 @@ def exit_with(command: Callable[[], int]) -> None:
         except KeyboardInterrupt:
             complain("Interrupted before the search began.")
             status = NOT_FOUND
+    if any(thread.name == SOLVER_THREAD for thread in threading.enumerate()):
+        sys.stdout.flush()
+        os._exit(status)  # an orderly exit would unload the library under a solver that is still at work
     raise typer.Exit(status)
 
 
 def _import_pint_alone() -> None:
-    """Keep pint from importing SciPy, which it hardly uses: Pyomo answers that by loading most of SciPy (0.8 s)."""
+    """Keep pint from importing SciPy, which it hardly uses. Pyomo would then load most of it (0.8 s)."""
     if "scipy" not in sys.modules:
         sys.modules["scipy"] = None  # type: ignore[assignment]
         try:

@@ -36,6 +36,9 @@ class Superstructure(Section):
         self._network = nx.MultiDiGraph()
         self._streams: dict[str, Stream] = {}
 
+    def __bool__(self) -> bool:
+        return True  # unlike a unit's handle, it is no term of a rule
+
     def parameter(self, name: str, value: float | str) -> Symbol:
         """Name a number or a quantity, so that a run can set it."""
         symbol = self._new_symbol(name)

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable
 
-from procsyn import Finding, Result, hookimpl
+from procsyn import Finding, Result, Run, hookimpl
 from procsyn.model import Model
-from procsyn.run import Run
 from procsyn.search import Strategy
 from procsyn_plugins.engine.context import SearchContext
 from procsyn_plugins.engine.export import set_starting_values

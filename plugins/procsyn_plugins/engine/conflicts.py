@@ -30,7 +30,7 @@ def explain(toolkit: Toolkit, points: Sequence[Vector]) -> list[str]:
     specifications = [str(label) for label in ranked if label.specification]
     equations = [label for label in ranked if not label.specification]
     lines = (specifications or [str(label) for label in equations])[:_MOST_NAMED]
-    if specifications and (units := list(dict.fromkeys(label.owner for label in equations if label.owner))):
+    if specifications and (units := sorted({label.owner for label in equations if label.owner})):
         lines.append(f"the equations of {listing(units)}")
     return lines
 

@@ -142,7 +142,8 @@ class SearchContext:
         sign, designs = self._program.sign, []
         for solution in self.ranked()[: self.top]:
             solved = self._solved[solution.structure]
-            assert solved.design and solution.point is not None
+            assert solved.design
+            assert solution.point is not None
             designs.append(self._toolkit.recheck.describe(solution.point, solved.design))
             if solved.caveat:
                 self._run.warn(solved.caveat)

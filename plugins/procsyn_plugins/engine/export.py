@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from procsyn.run import Run
+from procsyn import Run
 from procsyn_plugins.engine.logic import Logic
 from procsyn_plugins.engine.program import Program
 from procsyn_plugins.engine.sweep import Sweep

@@ -18,7 +18,24 @@ from procsyn import ProblemError
 
 _FUNCTIONS = {
     name: getattr(casadi, name)
-    for name in ["exp", "log", "log10", "sqrt", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "asinh", "acosh", "atanh"]
+    for name in [
+        "exp",
+        "log",
+        "log10",
+        "sqrt",
+        "sin",
+        "cos",
+        "tan",
+        "asin",
+        "acos",
+        "atan",
+        "sinh",
+        "cosh",
+        "tanh",
+        "asinh",
+        "acosh",
+        "atanh",
+    ]
 } | {"abs": casadi.fabs}
 
 
@@ -150,7 +167,7 @@ def _operation(node: Any) -> Callable[..., Any]:
         return casadi.floor if node.getname() == "floor" else casadi.ceil  # type: ignore[no-any-return]
     for kind, operation in _OPERATIONS:
         if isinstance(node, kind):
-            return operation(node)  # type: ignore[no-any-return,no-untyped-call]
+            return operation(node)  # type: ignore[no-any-return]
     raise ProblemError(f"{node.getname()}() cannot be differentiated, so it cannot be used in an equation.")
 
 
@@ -158,7 +175,7 @@ def _below(strict: bool) -> Any:
     return casadi.lt if strict else casadi.le
 
 
-_OPERATIONS = (
+_OPERATIONS: Sequence[tuple[type, Callable[[Any], Any]]] = (
     (nodes.ProductExpression, lambda _: casadi.times),
     (nodes.DivisionExpression, lambda _: casadi.rdivide),
     (nodes.PowExpression, lambda _: casadi.power),

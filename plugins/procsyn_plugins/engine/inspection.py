@@ -5,10 +5,9 @@ from collections.abc import Iterator, Sequence
 import networkx as nx
 import numpy as np
 
-from procsyn import Finding
+from procsyn import Finding, Run
 from procsyn.errors import listing
 from procsyn.model import Step
-from procsyn.run import Run
 from procsyn_plugins.engine.logic import Logic
 from procsyn_plugins.engine.program import Program
 
@@ -23,9 +22,7 @@ def inspect(program: Program, run: Run) -> Iterator[Finding]:
     if flowsheet := program.model.flowsheet:
         for step in flowsheet.steps:
             if step.unit:
-                yield from _surplus_equations(
-                    program, step, program.rows_of(step.constraints)
-                )
+                yield from _surplus_equations(program, step, program.rows_of(step.constraints))
 
 
 def _decided_units(program: Program, logic: Logic) -> Iterator[Finding]:

@@ -7,7 +7,7 @@ from typing import Any
 import casadi
 import numpy as np
 
-from procsyn.run import Run
+from procsyn import Run
 from procsyn.search import Vector
 from procsyn_plugins.engine.program import Limits
 from procsyn_plugins.engine.reduced import Optimum, Reduced
@@ -55,13 +55,15 @@ class Ipopt:
         """A local optimum, or the point where the solver gave up."""
         idle = np.zeros(self._padding)
         return self._solve(
-            self._optimizer, start, bounds, idle, Limits(idle - np.inf, idle + np.inf), idle[:0]
+            lambda: self._optimizer, start, bounds, idle, Limits(idle - np.inf, idle + np.inf), idle[:0]
         )
 
     def least_violation(self, start: Vector, bounds: Limits, weights: Vector) -> Optimum:
         """A local minimum of the weighted sum of the rows' scaled violations. Multipliers stay scaled."""
         slacks = np.zeros(2 * len(weights))
-        return self._solve(self._elastic, start, bounds, slacks, Limits(slacks, slacks + np.inf), weights)
+        return self._solve(
+            lambda: self._elastic, start, bounds, slacks, Limits(slacks, slacks + np.inf), weights
+        )
 
     @cached_property
     def _optimizer(self) -> Any:
@@ -90,24 +92,31 @@ class Ipopt:
         return casadi.nlpsol("nlp", "ipopt", nlp, _OPTIONS | {"iteration_callback": self._watch})
 
     def _solve(
-        self, solver: Any, start: Vector, bounds: Limits, extra: Vector, extra_bounds: Limits, weights: Vector
+        self,
+        solver: Callable[[], Any],
+        start: Vector,
+        bounds: Limits,
+        extra: Vector,
+        extra_bounds: Limits,
+        weights: Vector,
     ) -> Optimum:
         start = bounds.clip(start)
         scaling = scaling_at(self._problem, start, self._box)
         sizes, row_sizes = scaling.columns, scaling.rows[:-1]
-        found = solver(
-            x0=np.concatenate([start / sizes, extra]),
-            p=np.concatenate([sizes, scaling.rows, weights]),
-            lbx=np.concatenate([bounds.lower / sizes, extra_bounds.lower]),
-            ubx=np.concatenate([bounds.upper / sizes, extra_bounds.upper]),
-            lbg=self._problem.limits.lower / row_sizes,
-            ubg=self._problem.limits.upper / row_sizes,
-        )
+        arguments = {
+            "x0": np.concatenate([start / sizes, extra]),
+            "p": np.concatenate([sizes, scaling.rows, weights]),
+            "lbx": np.concatenate([bounds.lower / sizes, extra_bounds.lower]),
+            "ubx": np.concatenate([bounds.upper / sizes, extra_bounds.upper]),
+            "lbg": self._problem.limits.lower / row_sizes,
+            "ubg": self._problem.limits.upper / row_sizes,
+        }
+        found = self._run.wait_for(lambda: solver()(**arguments))
         self._run.checkpoint()
         values, on_rows, on_bounds = (found[key].full().ravel() for key in ("x", "lam_g", "lam_x"))
         values = bounds.clip(np.where(np.isfinite(values[: len(sizes)]), values[: len(sizes)] * sizes, start))
         optimum = Optimum(
-            solver.stats()["return_status"] in _CONVERGED, values, on_rows, on_bounds[: len(sizes)]
+            solver().stats()["return_status"] in _CONVERGED, values, on_rows, on_bounds[: len(sizes)]
         )
         return optimum if len(weights) else _unscaled(optimum, scaling)
 
@@ -120,7 +129,7 @@ def _unscaled(optimum: Optimum, scaling: Scaling) -> Optimum:
 
 
 class _Watch(casadi.Callback):  # type: ignore[misc]
-    """Stops Ipopt between iterations once no time is left. Calling it also lets Python handle Ctrl-C."""
+    """Stops Ipopt between iterations once no time is left."""
 
     def __init__(self, time_left: Callable[[], float]) -> None:
         super().__init__()

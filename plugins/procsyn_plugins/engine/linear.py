@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from procsyn.run import Run
+from procsyn import Run
 from procsyn.search import Row
 from procsyn_plugins.engine.presolve import InfeasibleError
 from procsyn_plugins.engine.reduced import Optimum, Reduced

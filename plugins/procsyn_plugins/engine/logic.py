@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
+from procsyn import Run
 from procsyn.model import Label
-from procsyn.run import Run
 from procsyn.search import Row, Structure, Vector
 from procsyn_plugins.engine.program import Program
 from procsyn_plugins.engine.propositions import LogicRow
@@ -152,7 +152,8 @@ class Logic:
     def _witness(self, domains: Domains) -> dict[int, int] | None:
         """Values that meet every row; None only if there are none."""
         columns = range(len(self._program.variables))
-        milp = Milp(*([side.get(column, 0) for column in columns] for side in domains), self._order)
+        lower, upper = ([side.get(column, 0) for column in columns] for side in domains)
+        milp = Milp(lower, upper, self._order)
         for row, _ in self.rows:
             milp.add(row)
         verdict = milp.solve(self._run.time_left)

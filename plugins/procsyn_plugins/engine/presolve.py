@@ -154,14 +154,10 @@ class _Presolver:
         least = sum(c * (self._lower[j] if c > 0 else self._upper[j]) for j, c in terms.items())
         most = sum(c * (self._upper[j] if c > 0 else self._lower[j]) for j, c in terms.items())
         _require(low, least, most, high, max(1.0, size))
-        if len(terms) == 1 and (low == high or low < most) and (low == high or least < high):
+        if len(terms) == 1 and (low == high or (low < most and least < high)):
             ((column, c),) = terms.items()
-            ends = sorted(
-                (max(low, least) / c, min(high, most) / c)
-                if low < high
-                else [min(max(low, least), most) / c] * 2
-            )
-            self.limit(column, *ends, source=row)
+            low, high = min(max(low, least), most), max(min(high, most), least)
+            self.limit(column, min(low / c, high / c), max(low / c, high / c), source=row)
         elif least >= high or most <= low:  # only the bounds themselves meet the row
             for column, c in terms.items():
                 side = int((c > 0) != (least >= high))

@@ -1,7 +1,7 @@
 """Checking a point on the Pyomo model itself, with nothing from the translation but the values."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -25,7 +25,7 @@ class Recheck:
         self._members: dict[int, list[list[Any]]] = {}
 
     def __call__(self, point: Vector) -> Design:
-        """The objective at a point and its largest scaled violation, which is infinite if anything is undefined."""
+        """The objective and the largest scaled violation, which is infinite if anything is undefined."""
         with self._holding(point):
             try:
                 residual = max([0.0, *self._bound_violations(), *self._violations(self._model.pyomo)])
@@ -63,11 +63,14 @@ class Recheck:
         assigned = [*zip(program.variables, numbers, strict=True)]
         assigned += [(boolean, bool(numbers[column])) for column, boolean in program.booleans.items()]
         before = [(variable, variable.value, variable.stale) for variable, _ in assigned]
+        settings = [parameter.value for parameter in program.parameters]
         try:
+            _set_parameters(program.parameters, program.parameter_values.tolist())
             for variable, number in assigned:
                 variable.set_value(number, skip_validation=True)
             yield
         finally:
+            _set_parameters(program.parameters, settings)
             for variable, number, stale in before:
                 variable.set_value(number, skip_validation=True)
                 variable.stale = stale
@@ -99,6 +102,12 @@ class Recheck:
         for disjunct in disjuncts:
             if disjunct.indicator_var.value:
                 yield from self._violations(disjunct)
+
+
+def _set_parameters(parameters: Sequence[Any], numbers: Sequence[float]) -> None:
+    for parameter, number in zip(parameters, numbers, strict=True):
+        if parameter.value != number:
+            parameter.value = number
 
 
 def _evaluate(expression: Any) -> float:

@@ -8,7 +8,7 @@ from typing import Any
 import casadi
 import numpy as np
 
-from procsyn.run import Run
+from procsyn import Run
 from procsyn.search import Vector
 from procsyn_plugins.engine.presolve import InfeasibleError
 from procsyn_plugins.engine.reduced import Reduced
@@ -54,12 +54,8 @@ def find_feasible(problem: Reduced, run: Run) -> Vector | None:
         "limits/solutions": 1,
     }
     scip.setParams(limits | {"misc/catchctrlc": False})
-    events = pyscipopt.SCIP_EVENTTYPE
-    scip.attachEventHandlerCallback(
-        lambda model, _: run.time_left() or model.interruptSolve(), [events.LPEVENT, events.NODESOLVED]
-    )
     try:
-        scip.optimize()
+        run.wait_for(scip.optimizeNogil, scip.interruptSolve)
     except Exception:  # pyscipopt raises the base class for every failure of SCIP
         return None
     run.checkpoint()

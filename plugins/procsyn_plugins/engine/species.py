@@ -27,12 +27,16 @@ def absent_columns(problem: Reduced, species: Sequence[Indices], start: Vector) 
     lower, upper = problem.bounds
     shares = np.random.default_rng(0).uniform(0.2, 0.8, len(start))
     generic = np.where(np.isfinite(upper - lower), lower, start) + shares * np.where(
-        np.isfinite(upper - lower), upper - lower, np.maximum(abs(start), 1.0) * np.where(np.isinf(upper), 1, -1)
+        np.isfinite(upper - lower),
+        upper - lower,
+        np.maximum(abs(start), 1.0) * np.where(np.isinf(upper), 1, -1),
     )
     found: list[int] = []
     for columns in species:
         roots = set(root[columns[(root[columns] != FIXED) & (offset[columns] == 0)]].tolist())
-        suspects = [position[column] for column in sorted(roots & position.keys()) if lower[position[column]] == 0]
+        suspects = [
+            position[column] for column in sorted(roots & position.keys()) if lower[position[column]] == 0
+        ]
         while 0 < len(suspects) <= _MOST_COLUMNS:
             pinned = _pinned_at_zero(problem, suspects, generic)
             if len(pinned) == len(suspects):

@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from procsyn import Design, Outcome, Solution
+from procsyn import Design, Outcome, Run, Solution
 from procsyn.errors import describe_exception
-from procsyn.run import Run
 from procsyn.search import Initializer, Structure, Vector
 from procsyn.status import MAX_RESIDUAL
 from procsyn_plugins.engine.ipopt import Ipopt
@@ -46,7 +45,9 @@ class Toolkit:
         self.program, self.run = program, run
         flowsheet, columns = program.model.flowsheet, program.columns
         self.species = [
-            np.array([columns[id(variable)] for variable in amounts if id(variable) in columns], dtype=np.int64)
+            np.array(
+                [columns[id(variable)] for variable in amounts if id(variable) in columns], dtype=np.int64
+            )
             for amounts in (flowsheet.species if flowsheet else ())
         ]
         self.sweep, self.recheck = Sweep(program, run), Recheck(program)
@@ -174,15 +175,18 @@ class Subproblem:
         if design.max_residual > MAX_RESIDUAL:
             return None
         objective = self._program.sign * design.objective
-        solution = Solution(self.structure, Outcome.CONVERGED, objective, objective if proven else -math.inf, point)
+        solution = Solution(
+            self.structure, Outcome.CONVERGED, objective, objective if proven else -math.inf, point
+        )
         return Solved(solution, design, problem, optimum)
 
     def _caveat(self, at_guess: Indices) -> str:
         if not len(at_guess):
             return ""
+        label = self._program.model.label(self.variables[at_guess[0]])
         return (
-            f"{self._program.model.label(self.variables[at_guess[0]])} has no limit, and ends at a guessed one "
-            "even after that was widened. The objective may be unbounded: limit a feed, a product or that quantity."
+            f"{label} has no limit, and ends at a guessed one even after that was widened. "
+            "The objective may be unbounded: limit a feed, a product or that quantity."
         )
 
 

@@ -6,9 +6,9 @@ from itertools import groupby
 
 import numpy as np
 
+from procsyn import Run
 from procsyn.errors import describe_exception
 from procsyn.model import Step
-from procsyn.run import Run
 from procsyn.search import Vector
 from procsyn_plugins.engine.program import Derivatives, Mask, Program
 
@@ -49,9 +49,8 @@ class Sweep:
         try:
             unit.step.estimate(lambda constraint: bool(in_force[self._program.rows_of([constraint])].any()))
         except Exception as error:  # only a start is at stake
-            self._run.warn(
-                f"The estimate of unit {unit.step.unit!r} failed and was not used: {describe_exception(error)}."
-            )
+            cause = describe_exception(error)
+            self._run.warn(f"The estimate of unit {unit.step.unit!r} failed and was not used: {cause}.")
             return
         estimated = np.array([variables[column].value for column in unit.unknowns], dtype=float)
         estimated = np.where(np.isfinite(estimated), estimated, point[unit.unknowns])

@@ -10,10 +10,9 @@ from pyomo.core import Block, Constraint, LogicalConstraint, Objective, SOSConst
 from pyomo.gdp import Disjunct, Disjunction
 from pyomo.network import Arc
 
-from procsyn import ProblemError
+from procsyn import ProblemError, Run
 from procsyn.errors import located
 from procsyn.model import Label, Model
-from procsyn.run import Run
 from procsyn.search import Choice, Vector
 from procsyn_plugins.engine.expressions import Form, Translator, scaled, stack, total
 from procsyn_plugins.engine.program import Limits, Program
@@ -162,7 +161,7 @@ class _Translation:
         return declared, guessed, box
 
     def _start(self, box: Limits) -> Vector:
-        """The model's values. Where it has none: the middle of a modest range, else the point nearest to one."""
+        """The model's values, else the middle of a modest range, else the point nearest to one."""
         given = np.array(
             [math.nan if v.value is None else v.value for v in self._translator.variables], dtype=float
         )

@@ -1,8 +1,7 @@
 """The model stage: from a superstructure to a Pyomo GDP (Chen et al., "Pyosyn", section 5)."""
 
-from procsyn import Problem, Superstructure, hookimpl
+from procsyn import Problem, Run, Superstructure, hookimpl
 from procsyn.model import Model
-from procsyn.run import Run
 from procsyn_plugins.model.builder import build
 
 

@@ -12,8 +12,8 @@ from pyomo.core import Block, Constraint, Var
 from pyomo.core.expr import identify_variables
 from pyomo.gdp import Disjunct
 
+from procsyn import Run
 from procsyn.model import Origin
-from procsyn.run import Run
 
 Interval = tuple[float, float]
 
@@ -23,7 +23,7 @@ _LAST_GUESS = 1e6
 _USELESS = 1e4
 """A proven bound this many times the guess makes a worthless big-M, and gives way to the guess."""
 _PADDING = 1e-4
-"""A derived bound stays this far outside, so that it is never active beside the constraint that implies it."""
+"""A derived bound stays this far out, so that it is not active beside the constraint that implies it."""
 
 
 def derive_bounds(

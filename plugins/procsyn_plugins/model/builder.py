@@ -8,10 +8,9 @@ from pyomo.core import Block, Var, maximize, minimize
 from pyomo.core import Objective as PyomoObjective
 from pyomo.gdp import Disjunct
 
-from procsyn import Objective, Problem, ProblemError, Superstructure
+from procsyn import Objective, Problem, ProblemError, Run, Superstructure
 from procsyn.errors import located
 from procsyn.model import Label, Model, Step
-from procsyn.run import Run
 from procsyn_plugins.model.bounds import derive_bounds
 from procsyn_plugins.model.context import Context
 from procsyn_plugins.model.costs import Entry, Ledger

@@ -28,7 +28,8 @@ def negation(term: Plain) -> Plain:
     """The opposite of a term."""
     if term in (TRUE, FALSE):
         return FALSE if term == TRUE else TRUE
-    return negated(term) or Count((term,), 0, 0)
+    denied = negated(term)
+    return Count((term,), 0, 0) if denied is None else denied
 
 
 def negated(term: Plain) -> Plain | None:

@@ -6,9 +6,8 @@ from typing import Any
 from pyomo.core import Block, ConcreteModel, Var
 from pyomo.core.expr.numvalue import is_potentially_variable
 
-from procsyn import Problem, Superstructure
+from procsyn import Expression, Problem, Relations, Superstructure
 from procsyn.graph.logic import Plain
-from procsyn.graph.unit import Expression, Relations
 from procsyn.model import Label
 from procsyn_plugins.model.conditions import TRUE, negation
 from procsyn_plugins.model.nesting import Nesting

@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from procsyn import Problem
+from procsyn import Expression, Problem
 from procsyn.errors import located
-from procsyn.graph.unit import Expression
 from procsyn.quantities import conversion
 
 REVENUE = "revenue"

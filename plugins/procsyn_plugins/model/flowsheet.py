@@ -127,7 +127,7 @@ class GraphFlowsheet:
         return float(factor * value(quantity) + offset)
 
     def _measured(self, number: float, measure: str) -> dict[str, Any]:
-        """Flows and powers go into the problem's measures. A value in K or Pa may be a difference, and stays."""
+        """Flows and powers take the problem's measures. A value in K or Pa may be a difference, and stays."""
         measures = self.plant.context.problem.measures
         kind = next((kind for kind in ("flow", "power") if _SI[kind] == measure), None)
         if measures and kind:

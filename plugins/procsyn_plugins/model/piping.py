@@ -7,11 +7,10 @@ from typing import Any
 from networkx.utils import UnionFind
 from pyomo.core import Block, UnitInterval, Var, value
 
-from procsyn import ProblemError, Range
+from procsyn import ProblemError, Range, Run
 from procsyn.errors import located
 from procsyn.graph.logic import Plain
 from procsyn.model import Label
-from procsyn.run import Run
 from procsyn_plugins.model.conditions import FALSE, TRUE, count, every, negation, some
 from procsyn_plugins.model.context import Context, Equations
 from procsyn_plugins.model.states import ComponentFlows, Composition, Limits, Power, StreamState
@@ -68,7 +67,8 @@ class Piping:
                 if len(links) == 1 and (side is self._topology.incoming or _fraction(links[0]) is None):
                     groups.union(joint, links[0])
         members: dict[Any, list[Joint | Link]] = {}
-        for member in (*self._topology.links, *self._topology.incoming):
+        everything: list[Joint | Link] = [*self._topology.links, *self._topology.incoming]
+        for member in everything:
             members.setdefault(groups[member], []).append(member)
         return list(members.values())
 

@@ -3,10 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from procsyn import State, Value
+from procsyn import Expression, State, Value
 from procsyn.errors import unknown_name
 from procsyn.graph.superstructure import resolve
-from procsyn.graph.unit import Expression
 from procsyn_plugins.model.context import Context, Equations
 from procsyn_plugins.model.costs import REVENUE, Ledger
 from procsyn_plugins.model.piping import Piping

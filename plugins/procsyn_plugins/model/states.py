@@ -6,9 +6,8 @@ from typing import Any
 from pyomo.core import NonNegativeReals, UnitInterval, Var, value
 from pyomo.network import Port
 
-from procsyn import Material, ProblemError, State
+from procsyn import Expression, Material, ProblemError, Relations, State
 from procsyn.errors import unknown_name
-from procsyn.graph.unit import Expression, Relations
 
 Limits = Mapping[str, tuple[float, float | None]]
 """Bounds for "total", and for "temperature" and "pressure" where streams have them."""

@@ -5,10 +5,9 @@ from typing import Any
 
 from pyomo.core import Block, Constraint, Var
 
-from procsyn import ProblemError, Range, Spec, Value
+from procsyn import Expression, ProblemError, Range, Relations, Spec, Value
 from procsyn.errors import located
 from procsyn.graph.elements import Node
-from procsyn.graph.unit import Expression, Relations
 from procsyn.model import Label
 from procsyn_plugins.model.context import Context, Equations
 from procsyn_plugins.model.costs import REVENUE, Entry, Ledger

@@ -6,9 +6,8 @@ from typing import Any
 from pyomo.core import Integers, Param, Reals, Var, value
 from pyomo.core.expr.numvalue import is_potentially_variable
 
-from procsyn import Problem, ProblemError, Range, Spec, Superstructure, Value
+from procsyn import Expression, Problem, ProblemError, Range, Spec, Superstructure, Value
 from procsyn.errors import located, unknown_name
-from procsyn.graph.unit import Expression
 from procsyn.graph.values import Symbol
 from procsyn.model import Label
 from procsyn.quantities import conversion, split_quantity
@@ -68,6 +67,7 @@ class Values:
         """Constraints that hold `quantity / per` to the specification."""
         if spec is None:
             return []
+        relations: dict[Spec, Any]
         with located(name):
             if not isinstance(spec, Range):
                 relations = {spec: quantity == self.convert(spec, measure) * per}
@@ -106,13 +106,15 @@ class Values:
         if all(map(_is_data, ends)):
             middle = sum(map(value, ends)) / 2
             variable.set_value(round(middle) if spec.integer else middle, skip_validation=True)
-        symbolic = Range(*(end if isinstance(end, Symbol) else None for end in (spec.low, spec.high)))
+        low, high = (end if isinstance(end, Symbol) else None for end in (spec.low, spec.high))
+        symbolic = Range(low, high)
         return variable, [] if spec.integer else self.specify(block, owner, name, variable, symbolic, measure)
 
     def text(self, spec: Spec) -> str:
         """A specification as the user wrote it, with the values of its parameters."""
         if isinstance(spec, Range):
-            return str(Range(*(None if end is None else self.text(end) for end in (spec.low, spec.high))))
+            low, high = (None if end is None else self.text(end) for end in (spec.low, spec.high))
+            return str(Range(low, high))
         if isinstance(spec, Symbol) and spec.name in self._graph.parameters:
             return f"{self._graph.parameters[spec.name]} (parameter {spec.name})"
         return str(spec)

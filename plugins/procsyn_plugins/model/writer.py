@@ -7,8 +7,7 @@ from pyomo.common.collections import ComponentMap
 from pyomo.core import Any as AnyIndex
 from pyomo.core import Constraint
 
-from procsyn import ProblemError
-from procsyn.graph.unit import Relations
+from procsyn import ProblemError, Relations
 from procsyn.model import Label
 
 

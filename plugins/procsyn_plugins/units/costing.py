@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-from procsyn import ProblemError, Unit, UnitModel, Value
+from procsyn import Expression, ProblemError, Unit, UnitModel, Value
 from procsyn.errors import located
-from procsyn.graph.unit import Expression
 from procsyn_plugins.units.specs import number
 
 _GUARD = 1e-8

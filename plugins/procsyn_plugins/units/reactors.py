@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 
-from procsyn import ProblemError, Spec, UnitModel, Value
+from procsyn import Expression, ProblemError, Spec, UnitModel, Value
 from procsyn.errors import unknown_name
-from procsyn.graph.unit import Expression
 from procsyn_plugins.units.costing import PricedByThroughput
 from procsyn_plugins.units.specs import fraction, number, outlet_conditions
 

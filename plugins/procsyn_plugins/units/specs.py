@@ -2,9 +2,8 @@
 
 from dataclasses import replace
 
-from procsyn import ProblemError, Range, Spec, UnitModel
+from procsyn import Expression, ProblemError, Range, Spec, UnitModel
 from procsyn.errors import located
-from procsyn.graph.unit import Expression
 from procsyn.graph.values import Symbol
 from procsyn.quantities import split_quantity
 
