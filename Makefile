@@ -18,7 +18,7 @@ lint: .venv/installed-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmark: .venv/installed-benchmark
+benchmark: .venv/installed
 	$(BIN)/python benchmarks/against_gdpopt.py
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/startup.py

@@ -84,7 +84,10 @@ def procsyn_model(problem: Problem, graph: Superstructure, run: Run) -> Model | 
 
 @hookspec(firstresult=True)
 def procsyn_reformulate(model: Model, form: str, run: Run) -> Model | None:
-    """Put the model in the form that the strategy asks for. The first answer wins."""
+    """Put the model in a form: "gdp" before each search, then "bigm" or "hull" if a strategy asks.
+
+    The first answer wins.
+    """
 
 
 @hookspec(firstresult=True)

@@ -65,6 +65,7 @@ def solve(
     *,
     gap: float = 1e-4,
     options: Mapping[str, Any] | None = None,
+    solvers: Mapping[str, Any] | None = None,
     plugins: Iterable[object] = (),
 ) -> Result:
     """Find the best designs. The time limit and Ctrl-C end the search early and keep what it found.
@@ -77,12 +78,13 @@ def solve(
         workers: Processes to use. Only one is used at present.
         gap: The relative gap to a proven bound within which a design is optimal.
         options: The strategy's options.
+        solvers: Pyomo solvers, or their names, for any of the roles "nlp", "milp" and "global".
         plugins: Modules or objects with hooks, in addition to the installed ones.
 
     Raises:
         ProblemError: The input is faulty.
     """
-    run = Run(plugins, top, time_limit, gap)
+    run = Run(plugins, top, time_limit, gap, solvers)
     if not isinstance(workers, int) or workers < 1:
         raise ProblemError(f"workers must be a whole number, 1 or more; got {workers!r}.")
     if workers > 1:
@@ -97,6 +99,7 @@ def solve(
         "time_limit": None if time_limit == math.inf else time_limit,
         "workers": workers,
         "gap": gap,
+        "solvers": {role: s if isinstance(s, str) else type(s).__name__ for role, s in run.solvers.items()},
     }
     if isinstance(problem, Problem):
         used |= {
@@ -117,8 +120,7 @@ def solve(
 def _solve(problem: Any, strategy: Strategy, run: Run) -> Result:
     try:
         model = _model(problem, run)
-        form = getattr(strategy, "form", "gdp")
-        model = run.registry.first("reformulate", Model, model=model, form=form, run=run)
+        model = run.registry.first("reformulate", Model, model=model, form="gdp", run=run)
         run.announce("solve")
         return run.registry.first("solve", Result, model=model, strategy=strategy, run=run)
     except (Stopped, KeyboardInterrupt):

@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Future
 from contextlib import contextmanager
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from procsyn.errors import ProblemError
 from procsyn.registry import Registry
@@ -40,10 +40,16 @@ class Run:
     Attributes:
         top: How many designs to return.
         gap: The relative gap within which a design is optimal.
+        solvers: The user's own Pyomo solvers or their names, by role.
     """
 
     def __init__(
-        self, plugins: Iterable[object] = (), top: int = 5, time_limit: float | None = None, gap: float = 1e-4
+        self,
+        plugins: Iterable[object] = (),
+        top: int = 5,
+        time_limit: float | None = None,
+        gap: float = 1e-4,
+        solvers: Mapping[str, Any] | None = None,
     ) -> None:
         if not isinstance(top, int) or top < 1:
             raise ProblemError(f"top must be a whole number, 1 or more; got {top!r}.")
@@ -52,7 +58,7 @@ class Run:
         if not (isinstance(gap, int | float) and 0 <= gap < 1):
             raise ProblemError(f"gap must be a fraction from 0 to below 1; got {gap!r}.")
         self.registry = Registry(plugins)
-        self.top, self.gap = top, gap
+        self.top, self.gap, self.solvers = top, gap, dict(solvers or {})
         self.notes: list[str] = []
         self.warnings: list[str] = []
         self._limit = math.inf if time_limit is None else time_limit

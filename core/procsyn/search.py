@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, ClassVar, NamedTuple, Protocol, TypeAlias
@@ -27,6 +27,26 @@ class Choice(NamedTuple):
     lower: int
     upper: int
     column: int
+
+
+UNLIMITED = 2**30
+"""The limit of a choice that has none."""
+
+
+class Group(NamedTuple):
+    """A disjunction: the columns of its Disjuncts, and that of the Disjunct around it, if any."""
+
+    members: tuple[int, ...]
+    parent: int | None
+    exclusive: bool
+
+
+class Traits(NamedTuple):
+    """The form of a model, with its discrete variables relaxed, and how many others its nonlinear rows have."""
+
+    linear: bool
+    convex: bool
+    nonlinear_variables: int
 
 
 class Outcome(StrEnum):
@@ -69,23 +89,48 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class LinearModel:
-    """The linear part of a model. Its last column is the objective, which a row or tangents bound below.
+    """Linear rows over columns: one for each variable, then the objective, then any helpers.
 
     Attributes:
-        lower: Finite for every column but the last. Some may be guesses, so they support no proof.
-        upper: Likewise.
+        sizes: How large each column typically is.
+        objective: The column to minimize.
         integer: The columns that take whole values.
         logic: Rows over integer columns alone, which define the allowed structures.
-        rows: The other linear rows.
+        rows: The other rows.
+        disjunctions: The exclusive ones.
         nonlinear: The 0-1 columns that switch nonlinear rows on.
     """
 
     lower: Vector
     upper: Vector
+    sizes: Vector
+    objective: int
     integer: Sequence[int]
     logic: Sequence[Row]
     rows: Sequence[Row]
+    disjunctions: Sequence[Group]
     nonlinear: Sequence[int]
+
+
+class NormalForm(NamedTuple):
+    """The model as a flat, scaled and bounded Pyomo GDP, whose Expression `column[j]` is column j.
+
+    Attributes:
+        objective_size: The true objective is this many times the GDP's.
+        guesses: What had to be guessed. If anything was, a bound on the GDP proves nothing.
+    """
+
+    pyomo: Any
+    objective_size: float
+    guesses: Sequence[str]
+
+
+class Answer(NamedTuple):
+    """What a solver knows so far: a lower bound (+inf if nothing is feasible) and points, best first."""
+
+    bound: float
+    points: Sequence[Vector]
+    finished: bool
 
 
 class Search(Protocol):
@@ -106,8 +151,18 @@ class Search(Protocol):
     def top(self) -> int:
         """How many designs the user asked for."""
 
-    def structures(self, fixed: Mapping[str, int] | None = None) -> Iterator[Structure]:
-        """Lazily yield each structure that the logic allows, with the named choices fixed."""
+    @property
+    def traits(self) -> Traits:
+        """The model's form and size."""
+
+    @property
+    def solvers(self) -> Mapping[str, Any]:
+        """The user's own Pyomo solvers, by role."""
+
+    def structures(
+        self, fixed: Mapping[str, int] | None = None, near: Structure | None = None
+    ) -> Iterator[Structure]:
+        """Lazily yield each allowed structure with the named choices fixed, starting `near` a given one."""
 
     def neighbours(self, structure: Structure) -> Iterator[Structure]:
         """Yield the allowed structures that change one choice by one, and what the logic then forces."""
@@ -118,17 +173,52 @@ class Search(Protocol):
     def solve_all(self, structures: Iterable[Structure]) -> Iterator[Solution]:
         """Optimize independent structures, yielding their solutions in order."""
 
+    def solve_globally(self, structure: Structure, seconds: float = math.inf) -> Solution:
+        """Optimize one structure until it is settled or the seconds are used."""
+
+    def offer(self, point: Vector) -> Solution:
+        """Hand in a point found elsewhere. Its choices are fixed, and it is solved again and rechecked."""
+
+    def solved(self) -> Sequence[Solution]:
+        """The solutions so far, failures included, in the order first solved."""
+
     def ranked(self) -> Sequence[Solution]:
         """The converged solutions so far, best first."""
 
+    def cutoff(self, rank: int | None = None) -> float:
+        """A structure whose bound reaches this cannot take that rank, by default the last one wanted."""
+
+    def is_settled(self, solution: Solution) -> bool:
+        """Whether its bound shows that it is optimal for its structure, or cannot enter the top designs."""
+
     def linear_model(self) -> LinearModel:
-        """The logic and the linear constraints. Missing bounds are guessed from the solutions so far."""
+        """The logic and the linear rows. Missing bounds are guessed, so it supports no proof."""
 
     def tangents(self, solution: Solution) -> Sequence[Row]:
         """The nonlinear rows and objective linearized at a solution, each on the side of its multiplier."""
 
-    def report_bound(self, bound: float) -> None:
-        """Hand in a proven lower bound for all structures not yet solved; +inf if none is feasible."""
+    def suboptimize(self, existing: Solution, structure: Structure) -> Sequence[Row]:
+        """Tangents of the units that `structure` adds, optimized alone at the existing solution's prices."""
+
+    def relaxation(self) -> LinearModel:
+        """Linear rows and proven bounds that every feasible point meets, convex model or not."""
+
+    def cuts(self, point: Vector, when: int | None = None) -> Sequence[Row]:
+        """More rows of the relaxation, tight at a point, for what holds while `when` is one (or always)."""
+
+    def normal_form(self, form: str) -> NormalForm:
+        """A fresh GDP that can be put in this form exactly. A bound that is missing for it is an error."""
+
+    def reformulate(self, gdp: Any, form: str) -> Any:
+        """A Pyomo GDP through the reformulate stage."""
+
+    def solve_minlp(self, minlp: Any, solver: str = "scip", seconds: float = math.inf) -> Iterator[Answer]:
+        """Solve a reformulated normal form with "scip", "bonmin" or "mindtpy", answering now and then."""
+
+    def report_bound(
+        self, bound: float, *, only: Structure | None = None, without: Collection[Structure] = ()
+    ) -> None:
+        """Hand in a proven lower bound (+inf: infeasible) on one structure, or on all `without` some solved ones."""
 
     def note(self, text: str) -> None:
         """Tell the user something about the search."""
@@ -138,10 +228,7 @@ class Search(Protocol):
 
 
 class Strategy(Protocol):
-    """A way to search. As a dataclass, its fields are its options.
-
-    It may set a class attribute `form` to ask the reformulate stage for something other than "gdp".
-    """
+    """A way to search. As a dataclass, its fields are its options."""
 
     name: ClassVar[str]
 
@@ -174,9 +261,18 @@ class Attempt(Protocol):
     def least_violation(self, point: Vector) -> Vector:
         """The point that an elastic problem reaches from this one."""
 
+    def continuation(self, point: Vector) -> Vector | None:
+        """Optimize with the rows shifted to hold at this point, and shift them most of the way back."""
+
+    def second_opinion(self, point: Vector) -> Vector | None:
+        """The optimum that the second NLP solver reaches from this point."""
+
 
 class Initializer(Protocol):
-    """One rung of the ladder of starts. Rungs are tried by rising `order` until a start converges."""
+    """One rung of the ladder of starts. Rungs are tried by rising `order` until a start converges.
+
+    A rung with a true class attribute `rescue` is skipped once the structure has a design.
+    """
 
     name: ClassVar[str]
     order: ClassVar[float]

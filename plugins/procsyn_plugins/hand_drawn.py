@@ -1,7 +1,6 @@
-"""The stages that have nothing to do when the graph is drawn by hand and solved as a GDP."""
+"""The stages that have nothing to do when the graph is drawn by hand."""
 
 from procsyn import Problem, Superstructure, hookimpl
-from procsyn.model import Model
 
 
 @hookimpl
@@ -20,9 +19,3 @@ def procsyn_screen(graph: Superstructure) -> Superstructure:
 def procsyn_condition(graph: Superstructure) -> Superstructure:
     """The user has placed the heaters and compressors."""
     return graph
-
-
-@hookimpl
-def procsyn_reformulate(model: Model, form: str) -> Model | None:
-    """Logic-based strategies take the GDP as it is."""
-    return model if form == "gdp" else None

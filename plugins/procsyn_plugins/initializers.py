@@ -35,11 +35,24 @@ class AlongGraph:
         yield attempt.follow_graph()
 
 
+class Continuation:
+    """The end of a path on which the equations are brought, step by step, from where the graph left them."""
+
+    name: ClassVar[str] = "continuation"
+    order: ClassVar[float] = 30.0
+    rescue: ClassVar[bool] = True
+
+    def starts(self, attempt: Attempt) -> Iterator[Vector]:
+        if (point := attempt.continuation(attempt.follow_graph())) is not None:
+            yield point
+
+
 class Elastic:
     """The point of least violation near the pass along the graph."""
 
     name: ClassVar[str] = "elastic"
     order: ClassVar[float] = 40.0
+    rescue: ClassVar[bool] = True
 
     def starts(self, attempt: Attempt) -> Iterator[Vector]:
         yield attempt.least_violation(attempt.follow_graph())
@@ -59,7 +72,19 @@ class Restarts:
             yield generator.uniform(np.maximum(lower, centre - reach), np.minimum(upper, centre + reach))
 
 
+class SecondSolver:
+    """Where POUNCE, a second interior-point solver, ends from the pass along the graph."""
+
+    name: ClassVar[str] = "second-solver"
+    order: ClassVar[float] = 60.0
+    rescue: ClassVar[bool] = True
+
+    def starts(self, attempt: Attempt) -> Iterator[Vector]:
+        if (point := attempt.second_opinion(attempt.follow_graph())) is not None:
+            yield point
+
+
 @hookimpl
 def procsyn_initializers() -> list[type[Initializer]]:
     """The built-in rungs."""
-    return [Nearest, AlongGraph, Elastic, Restarts]
+    return [Nearest, AlongGraph, Continuation, Elastic, Restarts, SecondSolver]

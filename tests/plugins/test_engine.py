@@ -12,8 +12,8 @@ from scipy.optimize import linprog
 import procsyn
 from procsyn import Problem, ProblemError, Range, Run
 from procsyn.model import Model
-from procsyn_plugins.engine.context import SearchContext
-from procsyn_plugins.engine.translate import translate
+from procsyn_plugins.engine.conduct import conduct
+from procsyn_plugins.engine.translation.translate import translate
 from procsyn_plugins.strategies.enumeration import Enumerate
 from procsyn_plugins.units import ConversionReactor, Feed, Product
 from support import Custom, best, line, plain, recycle_cost, recycle_plant
@@ -94,9 +94,7 @@ def test_a_changed_parameter_needs_no_new_translation():
     run = Run()
     program = translate(Model(procsyn.build_model(plain(recycle_plant()))), run)
     dearer = replace(program, parameter_values=np.array([50.0]))
-    assert SearchContext(dearer, run).conduct(Enumerate()).objective == pytest.approx(
-        recycle_cost(0.8, 4, price=50)
-    )
+    assert conduct(dearer, Enumerate(), run).objective == pytest.approx(recycle_cost(0.8, 4, price=50))
 
 
 small = st.sampled_from([0, 0, 0, 1, -1, 2, -3, 0.5])

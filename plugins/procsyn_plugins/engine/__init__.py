@@ -5,16 +5,16 @@ from collections.abc import Iterable
 from procsyn import Finding, Result, Run, hookimpl
 from procsyn.model import Model
 from procsyn.search import Strategy
-from procsyn_plugins.engine.context import SearchContext
+from procsyn_plugins.engine.conduct import conduct
 from procsyn_plugins.engine.export import set_starting_values
 from procsyn_plugins.engine.inspection import inspect
-from procsyn_plugins.engine.translate import translate
+from procsyn_plugins.engine.translation.translate import translate
 
 
 @hookimpl
 def procsyn_solve(model: Model, strategy: Strategy, run: Run) -> Result:
     """Let the strategy search, and rank what it finds."""
-    return SearchContext(translate(model, run), run).conduct(strategy)
+    return conduct(translate(model, run), strategy, run)
 
 
 @hookimpl

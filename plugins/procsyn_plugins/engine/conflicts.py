@@ -8,9 +8,9 @@ import numpy as np
 from procsyn.errors import listing
 from procsyn.model import Label
 from procsyn.search import Vector
-from procsyn_plugins.engine.ipopt import Ipopt
-from procsyn_plugins.engine.presolve import unreduced
-from procsyn_plugins.engine.subproblem import Toolkit
+from procsyn_plugins.engine.solvers.ipopt import Ipopt
+from procsyn_plugins.engine.structure.presolve import unreduced
+from procsyn_plugins.engine.structure.toolkit import Toolkit
 
 _EQUATION_WEIGHT = 100.0
 """Breaking a unit's equation costs this much more than missing a specification."""

@@ -1,34 +1,34 @@
-"""The search context: it solves, caches and ranks structures for a strategy, and assembles the result."""
+"""The search context: what a strategy solves structures and reads the model through."""
 
 import math
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from typing import Any
 
-from procsyn import Outcome, ProblemError, Result, Solution, Stop
-from procsyn.errors import describe_exception, unknown_name
-from procsyn.model import Model
-from procsyn.options import name_of
-from procsyn.run import Run, Stopped
-from procsyn.search import Choice, LinearModel, Row, Strategy, Structure
-from procsyn.status import decide
-from procsyn_plugins.engine import approximation, conflicts
-from procsyn_plugins.engine.logic import Logic
-from procsyn_plugins.engine.program import Program
-from procsyn_plugins.engine.subproblem import Solved, Subproblem, Toolkit
+import numpy as np
 
-_STRUCTURES_EXPLAINED = 4
+from procsyn import Model, Outcome, Solution
+from procsyn.errors import unknown_name
+from procsyn.search import Answer, Choice, LinearModel, NormalForm, Row, Structure, Traits, Vector
+from procsyn_plugins.engine.evidence import Evidence
+from procsyn_plugins.engine.program import Limits
+from procsyn_plugins.engine.relaxation import approximation
+from procsyn_plugins.engine.relaxation.normal_form import normal_form
+from procsyn_plugins.engine.solvers.minlp import solve_minlp
+from procsyn_plugins.engine.structure.suboptimization import suboptimize
+from procsyn_plugins.engine.structure.subproblem import Subproblem
+from procsyn_plugins.engine.structure.toolkit import Solved, Toolkit
+
+_POINTS_FOR_SCALE = 20
 
 
 class SearchContext:
     """The `Search` that strategies receive."""
 
-    def __init__(self, program: Program, run: Run) -> None:
-        self._program, self._run = program, run
-        self._logic, self._toolkit = Logic(program, run), Toolkit(program, run)
-        self._solved: dict[Structure, Solved] = {}
+    def __init__(self, toolkit: Toolkit, evidence: Evidence) -> None:
+        self._toolkit, self._evidence = toolkit, evidence
+        self._program, self._run, self._logic = toolkit.program, toolkit.run, toolkit.logic
         self._thorough: set[Structure] = set()
-        self._bound_on_rest = -math.inf
+        self._columns = {choice.name: choice.column for choice in self.choices}
 
     @property
     def model(self) -> Model:
@@ -42,12 +42,24 @@ class SearchContext:
     def top(self) -> int:
         return self._run.top
 
-    def structures(self, fixed: Mapping[str, int] | None = None) -> Iterator[Structure]:
-        columns = {choice.name: choice.column for choice in self.choices}
+    @property
+    def traits(self) -> Traits:
+        return self._toolkit.analysis.traits
+
+    @property
+    def solvers(self) -> Mapping[str, Any]:
+        return self._toolkit.solvers
+
+    def structures(
+        self, fixed: Mapping[str, int] | None = None, near: Structure | None = None
+    ) -> Iterator[Structure]:
         for name in fixed or {}:
-            if name not in columns:
-                raise unknown_name("choice", name, columns)
-        return self._logic.structures({columns[name]: int(value) for name, value in (fixed or {}).items()})
+            if name not in self._columns:
+                raise unknown_name("choice", name, self._columns)
+        prefer = dict(zip(self._columns.values(), near, strict=True)) if near else {}
+        return self._logic.structures(
+            {self._columns[name]: int(value) for name, value in (fixed or {}).items()}, prefer
+        )
 
     def neighbours(self, structure: Structure) -> Iterator[Structure]:
         return self._logic.neighbours(structure)
@@ -55,44 +67,84 @@ class SearchContext:
     def solve(self, structure: Structure, *, thorough: bool = False) -> Solution:
         self._run.checkpoint()
         structure = tuple(map(int, structure))
-        known = self._solved.get(structure)
-        if known and not (thorough and self._may_improve(known.solution)):
-            return known.solution
-        point = self._logic.point(structure)
-        if point is None:  # not a structure of this problem, so it is not counted
-            return Solution(structure, Outcome.INFEASIBLE, bound=math.inf)
-        others = [solution for solution in self.ranked() if solution.structure != structure]
-        found = Subproblem(self._toolkit, structure, point, others).solve(thorough)
+        if known := self._evidence.solved.get(structure):
+            is_open = known.design and known.solution.bound < self._evidence.below(known.solution.objective)
+            if not (thorough and is_open and structure not in self._thorough):
+                return known.solution
         if thorough:
             self._thorough.add(structure)
-        if not known or found.solution.objective < known.solution.objective:
-            self._solved[structure] = found
-        best = min(solved.solution.objective for solved in self._solved.values())
-        self._run.announce("solve", self._counts(), self._program.sign * best if best < math.inf else None)
-        return self._solved[structure].solution
+        subproblem = self._subproblem(structure)
+        return self._record(subproblem.solve(thorough)) if subproblem else _forbidden(structure)
 
     def solve_all(self, structures: Iterable[Structure]) -> Iterator[Solution]:
         return map(self.solve, structures)
 
+    def solve_globally(self, structure: Structure, seconds: float = math.inf) -> Solution:
+        known = self.solve(structure)
+        cutoff = min(self.cutoff(), self._evidence.below(known.objective))
+        subproblem = self._subproblem(known.structure) if known.bound < cutoff else None
+        return self._record(subproblem.solve_globally(known, cutoff, seconds)) if subproblem else known
+
+    def offer(self, point: Vector) -> Solution:
+        self._run.checkpoint()
+        start = np.asarray(point, dtype=float)[: len(self._program.variables)]
+        start = np.where(np.isfinite(start), start, self._program.start)
+        structure = tuple(round(start[choice.column]) for choice in self.choices)
+        subproblem = self._subproblem(structure)
+        return self._record(subproblem.solve_from(start)) if subproblem else _forbidden(structure)
+
+    def solved(self) -> Sequence[Solution]:
+        return [solved.solution for solved in self._evidence.solved.values()]
+
     def ranked(self) -> Sequence[Solution]:
-        converged = (solved.solution for solved in self._solved.values() if solved.design)
-        # Structures that tie but for rounding are listed simplest first.
-        return sorted(
-            converged, key=lambda solution: (float(f"{solution.objective:.8g}"), sum(solution.structure))
-        )
+        return list(self._evidence.ranked)
+
+    def cutoff(self, rank: int | None = None) -> float:
+        return self._evidence.cutoff(rank or self.top)
+
+    def is_settled(self, solution: Solution) -> bool:
+        return solution.bound >= min(self.cutoff(), self._evidence.below(solution.objective))
 
     def linear_model(self) -> LinearModel:
-        points = [solution.point for solution in self.ranked() if solution.point is not None]
-        return approximation.linear_model(self._program, self._logic, points)
+        return approximation.linear_model(
+            self._program, self._logic, self._points(len(self._evidence.ranked))
+        )
 
     def tangents(self, solution: Solution) -> Sequence[Row]:
-        solved = self._solved.get(solution.structure)
+        solved = self._evidence.solved.get(solution.structure)
         if not solved or not solved.problem or not solved.optimum:
             return []
         return list(approximation.tangents(solved.problem, solved.optimum))
 
-    def report_bound(self, bound: float) -> None:
-        self._bound_on_rest = max(self._bound_on_rest, bound)
+    def suboptimize(self, existing: Solution, structure: Structure) -> Sequence[Row]:
+        point, model = self._logic.point(structure), self.linear_model()
+        if point is None or existing.structure not in self._evidence.solved:
+            return []
+        box = Limits(model.lower[: model.objective], model.upper[: model.objective])
+        return suboptimize(self._toolkit, self._evidence.solved[existing.structure], point, box)
+
+    def relaxation(self) -> LinearModel:
+        return self._toolkit.analysis.relaxation(self._points(_POINTS_FOR_SCALE))
+
+    def cuts(self, point: Vector, when: int | None = None) -> Sequence[Row]:
+        return list(self._toolkit.analysis.cuts(point, when))
+
+    def normal_form(self, form: str) -> NormalForm:
+        points = self._points(_POINTS_FOR_SCALE)
+        return normal_form(self._program, self._toolkit.analysis, points, form == "hull", self._run)
+
+    def reformulate(self, gdp: Any, form: str) -> Any:
+        return self._run.registry.first(
+            "reformulate", Model, model=Model(gdp), form=form, run=self._run
+        ).pyomo
+
+    def solve_minlp(self, minlp: Any, solver: str = "scip", seconds: float = math.inf) -> Iterator[Answer]:
+        return solve_minlp(minlp, solver, self.solvers.get("global"), seconds, self._run)
+
+    def report_bound(
+        self, bound: float, *, only: Structure | None = None, without: Collection[Structure] = ()
+    ) -> None:
+        self._evidence.add_bound(bound, only, without)
 
     def note(self, text: str) -> None:
         self._run.note(text)
@@ -100,66 +152,22 @@ class SearchContext:
     def time_left(self) -> float:
         return self._run.time_left()
 
-    def conduct(self, strategy: Strategy) -> Result:
-        """Run the strategy. However it ends, the designs found so far are returned."""
-        exhaustive, reasons = False, [str(label) for label in self._logic.conflict()]
-        try:
-            stop = Stop.FINISHED if reasons else self._run_strategy(strategy)
-            exhaustive = all(structure in self._solved for structure in self.structures())
-            if not exhaustive:
-                self._run.checkpoint()  # a strategy may return by itself when no time is left
-        except (Stopped, KeyboardInterrupt):
-            stop = self._run.stop_reason
-        if self._solved and not self.ranked():
-            with suppress(Stopped, KeyboardInterrupt):
-                reasons = self._explain()
-        return self._result(stop, exhaustive, reasons)
+    def _subproblem(self, structure: Structure) -> Subproblem | None:
+        point = self._logic.point(structure)
+        others = [solution for solution in self._evidence.ranked if solution.structure != structure]
+        return None if point is None else Subproblem(self._toolkit, structure, point, others)
 
-    def _run_strategy(self, strategy: Strategy) -> Stop:
-        try:
-            return Stop(strategy.run(self) or Stop.FINISHED)
-        except ProblemError:
-            raise
-        except Exception as error:
-            self._run.warn(f"Strategy {name_of(strategy)!r} failed: {describe_exception(error)}.")
-            return Stop.ERROR
-
-    def _may_improve(self, solution: Solution) -> bool:
-        is_open = solution.outcome is Outcome.CONVERGED and solution.bound < solution.objective
-        return is_open and solution.structure not in self._thorough
-
-    def _explain(self) -> list[str]:
-        failed = list(self._solved)
-        sample = failed[:: math.ceil(len(failed) / _STRUCTURES_EXPLAINED)]
-        points = [point for point in map(self._logic.point, sample) if point is not None]
-        return conflicts.explain(self._toolkit, points)
-
-    def _counts(self) -> dict[str, int]:
-        counts = Counter(solved.solution.outcome for solved in self._solved.values())
-        return {outcome.value: counts[outcome] for outcome in Outcome}
-
-    def _result(self, stop: Stop, exhaustive: bool, reasons: list[str]) -> Result:
-        sign, designs = self._program.sign, []
-        for solution in self.ranked()[: self.top]:
-            solved = self._solved[solution.structure]
-            assert solved.design
-            assert solution.point is not None
-            designs.append(self._toolkit.recheck.describe(solution.point, solved.design))
-            if solved.caveat:
-                self._run.warn(solved.caveat)
-        bounds = [solved.solution.bound for solved in self._solved.values()]
-        bound = min([math.inf if exhaustive else self._bound_on_rest, *bounds])
-        status, valid = decide(sign * designs[0].objective if designs else None, bound, self._run.gap)
-        return Result(
-            status=status,
-            stop=stop,
-            sense="min" if sign > 0 else "max",
-            objective=designs[0].objective if designs else None,
-            bound=None if valid is None else sign * valid,
-            designs=designs,
-            structures=self._counts(),
-            exhaustive=exhaustive,
-            conflicts=reasons,
-            objective_name=self.model.objective_name,
-            measures=self.model.measures,
+    def _record(self, found: Solved) -> Solution:
+        solution, ranked = self._evidence.add(found), self._evidence.ranked
+        self._run.announce(
+            "solve", self._evidence.counts, self._program.sign * ranked[0].objective if ranked else None
         )
+        return solution
+
+    def _points(self, count: int) -> list[Vector]:
+        return [solution.point for solution in self._evidence.ranked[:count] if solution.point is not None]
+
+
+def _forbidden(structure: Structure) -> Solution:
+    """The logic rules it out. It is not a structure of this problem, so it is not counted."""
+    return Solution(structure, Outcome.INFEASIBLE, bound=math.inf)

@@ -5,7 +5,7 @@ import numpy as np
 from procsyn import Run
 from procsyn_plugins.engine.logic import Logic
 from procsyn_plugins.engine.program import Program
-from procsyn_plugins.engine.sweep import Sweep
+from procsyn_plugins.engine.structure.sweep import Sweep
 
 
 def set_starting_values(program: Program, run: Run) -> None:

@@ -8,12 +8,13 @@ import numpy as np
 
 from procsyn import Run
 from procsyn.model import Label
-from procsyn.search import Row, Structure, Vector
+from procsyn.search import UNLIMITED, Row, Structure, Vector
 from procsyn_plugins.engine.program import Program
-from procsyn_plugins.engine.propositions import LogicRow
+from procsyn_plugins.engine.translation.propositions import LogicRow
 from procsyn_plugins.highs import Milp, Verdict
 
 _TOLERANCE = 1e-7
+_WIDE = 1000
 _DEAD_ENDS = 50
 """After this many failures in a row, HiGHS says whether a branch is worth entering."""
 
@@ -32,7 +33,7 @@ class Logic:
         for row, _ in self.rows:
             for column in (*row.coefficients, *([] if row.when is None else [row.when])):
                 self._watching[column].append(row)
-        lower, upper = program.declared
+        lower, upper = np.clip(program.declared, -UNLIMITED, UNLIMITED)
         self._root: Domains = (
             {column: math.ceil(lower[column] - _TOLERANCE) for column in self._order},
             {column: math.floor(upper[column] + _TOLERANCE) for column in self._order},
@@ -108,7 +109,8 @@ class Logic:
                 yield lower
                 continue
             low, high = lower[column], upper[column]
-            first = min(max(prefer.get(column, (low + high + 1) // 2), low), high)
+            middle = (low + high + 1) // 2 if high - low < _WIDE else round(self._program.start[column])
+            first = min(max(prefer.get(column, middle), low), high)
             parts = ((low, first - 1), (first + 1, high), (first, first))
             stack += [(domains, {column: part}) for part in parts if part[0] <= part[1]]
 
@@ -141,7 +143,8 @@ class Logic:
                 for column, c in terms:
                     rise, fall = (room_up / c, room_down / c) if c > 0 else (room_down / -c, room_up / -c)
                     low, high = lower[column], upper[column]
-                    if min(rise, fall) < high - low:
+                    # A wide range is narrowed only in large steps, or two rows could take turns for ever.
+                    if min(rise, fall) < (high - low) * (1 if high - low < _WIDE else 0.5):
                         upper[column] = low + int(min(rise, high - low))
                         lower[column] = high - int(min(fall, high - low))
                         if lower[column] > upper[column]:
@@ -173,9 +176,9 @@ def is_logic(program: Program, row: int) -> bool:
 
 def linear_row(program: Program, row: int) -> Row:
     """One of the program's linear rows."""
-    (coefficients, constant), when = program.affine[row], int(program.when[row])
-    lower, upper = program.limits.lower.item(row) - constant, program.limits.upper.item(row) - constant
-    return Row(coefficients, lower, upper, None if when < 0 else when)
+    coefficients, constant = program.affine[row]
+    lower, upper = (side.item(row) - constant for side in program.limits)
+    return Row(coefficients, lower, upper, program.switch(row))
 
 
 def _discrete_rows(program: Program) -> Iterator[LogicRow]:
@@ -196,5 +199,5 @@ def _pins(program: Program) -> Iterator[LogicRow]:
         switches[int(column)].add(int(when))
     in_logic = {column for row, _ in program.logic for column in row.coefficients} | set(program.disjuncts)
     for _, low, high, column in program.choices:
-        if column not in in_logic and -1 not in switches[column] and low < high:
+        if column not in in_logic and -1 not in switches[column] and 0 < high - low < _WIDE:
             yield LogicRow(Row({column: 1.0} | dict.fromkeys(switches[column], low - high), -math.inf, low))

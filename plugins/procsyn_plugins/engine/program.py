@@ -10,11 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from procsyn.model import Model
-from procsyn.search import Choice, Vector
-from procsyn_plugins.engine.propositions import LogicRow
+from procsyn.search import Choice, Group, Vector
+from procsyn_plugins.engine.translation.propositions import LogicRow
 
 Indices: TypeAlias = NDArray[np.int64]
 Mask: TypeAlias = NDArray[np.bool_]
+
+NEVER = -2
+"""In place of a row's switch: it is never in force."""
 
 
 class Limits(NamedTuple):
@@ -123,6 +126,7 @@ class Program:
     logic: Sequence[LogicRow]
     booleans: Mapping[int, Any]
     disjuncts: Mapping[int, Any]
+    disjunctions: Sequence[Group]
 
     @property
     def objective(self) -> int:
@@ -164,6 +168,27 @@ class Program:
         """The rows that are linear in every structure."""
         return affine_rows(self.rows, self.x, self.branches, self.derivatives)
 
+    @cached_property
+    def nonlinear_switches(self) -> list[int]:
+        """The columns that switch nonlinear rows on."""
+        whens = (when for row, when in enumerate(self.when.tolist()) if row not in self.affine and when >= 0)
+        return list(dict.fromkeys(whens))
+
+    @cached_property
+    def exclusive_groups(self) -> list[Group]:
+        """The exclusive disjunctions, without any that shares a Disjunct with an earlier one."""
+        groups: list[Group] = []
+        taken: set[int] = set()
+        for group in self.disjunctions:
+            if group.exclusive and taken.isdisjoint(group.members):
+                groups.append(group)
+                taken.update(group.members)
+        return groups
+
+    def switch(self, row: int) -> int | None:
+        """The column that switches a row on; None if it is always in force."""
+        return None if self.when[row] < 0 else int(self.when[row])
+
     def in_force(self, point: Vector) -> Mask:
         """Which rows hold at the discrete values of `point`."""
-        return np.append(point, 1.0)[self.when] > 0.5
+        return np.append(point, [0.0, 1.0])[self.when] > 0.5

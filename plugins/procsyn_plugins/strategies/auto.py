@@ -1,34 +1,49 @@
-"""Choosing a strategy from the size of the problem."""
+"""Choosing a strategy from the size and form of the model."""
 
+import time
 from dataclasses import dataclass
 from itertools import islice
 from typing import ClassVar
 
 from procsyn import Search, Stop
 from procsyn_plugins.strategies.enumeration import Enumerate
+from procsyn_plugins.strategies.gloa import Gloa
 from procsyn_plugins.strategies.loa import Loa
 
 
 @dataclass(frozen=True)
 class Auto:
-    """Enumerate a small superstructure, search a large one by LOA, then restart the best design.
+    """Prove what can be proven quickly, and search the rest locally.
 
     Attributes:
         enumerate_up_to: The most structures that are all solved.
+        small: The most variables in nonlinear rows for which a nonconvex model gets a global solve.
+        global_seconds: How long that may take.
     """
 
     name: ClassVar[str] = "auto"
     enumerate_up_to: int = 64
+    small: int = 40
+    global_seconds: float = 10.0
 
     def run(self, search: Search) -> Stop | None:
         count = sum(1 for _ in islice(search.structures(), self.enumerate_up_to + 1))
-        stop = None
-        if count <= self.enumerate_up_to:
-            search.note(f"auto chose enumerate: the logic allows {count} structure{'s' * (count != 1)}.")
-            Enumerate().run(search)
-        else:
-            search.note(f"auto chose loa: the logic allows more than {self.enumerate_up_to} structures.")
-            stop = Loa().run(search)
+        is_few, traits = count <= self.enumerate_up_to, search.traits
+        form = "linear" if traits.linear else "convex" if traits.convex else "not known to be convex"
+        many = (
+            f"{count} structure{'s' * (count != 1)}"
+            if is_few
+            else f"more than {self.enumerate_up_to} structures"
+        )
+        is_small = not traits.convex and traits.nonlinear_variables <= self.small
+        first = Enumerate() if is_few else Gloa() if traits.convex else Loa()
+        search.note(f"auto chose {first.name}{', then a brief global solve' * is_small}: {many}, {form}.")
+        stop = first.run(search)
+        deadline = time.monotonic() + self.global_seconds
+        if is_small and not is_few:
+            Gloa().run(search, deadline)
+        elif is_few and (is_small or traits.convex):
+            Gloa().settle(search, deadline)
         for solution in search.ranked()[:1]:
             search.solve(solution.structure, thorough=True)
         return stop

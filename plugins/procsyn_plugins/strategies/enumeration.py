@@ -1,9 +1,13 @@
 """Solving every structure."""
 
 from dataclasses import dataclass
+from itertools import islice
 from typing import ClassVar
 
-from procsyn import Search
+from procsyn import ProblemError, Search
+from procsyn.search import UNLIMITED
+
+_ENDLESS = 10_000
 
 
 @dataclass(frozen=True)
@@ -13,5 +17,12 @@ class Enumerate:
     name: ClassVar[str] = "enumerate"
 
     def run(self, search: Search) -> None:
+        for choice in search.choices:
+            if UNLIMITED in (-choice.lower, choice.upper) and next(
+                islice(search.structures(), _ENDLESS, None), None
+            ):
+                raise ProblemError(
+                    f"Integer {choice.name} has no bound, so enumerate would not end. Give it one, or use auto."
+                )
         for _ in search.solve_all(search.structures()):
             pass

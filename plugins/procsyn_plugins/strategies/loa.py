@@ -7,9 +7,11 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import ClassVar
 
-from procsyn import Outcome, ProblemError, Search, Solution, Stop
-from procsyn.search import Structure
-from procsyn_plugins.strategies.master import Master, StructureProblem
+from procsyn import Outcome, ProblemError, Search, Stop
+from procsyn.search import Row, Structure
+from procsyn_plugins.strategies.masters.outer import Master
+from procsyn_plugins.strategies.masters.structures import StructureProblem
+from procsyn_plugins.strategies.proofs import unsolved
 
 _COVER_ATTEMPTS = 3
 """A unit is given up on once this many structures that hold it have failed."""
@@ -35,24 +37,30 @@ class Loa:
             raise ProblemError("patience, max_iterations and penalty must each be 1 or more.")
 
     def run(self, search: Search) -> Stop | None:
-        return _LoaRun(self, search).run()
+        cover(search)
+        return self.iterate(search, ())
+
+    def iterate(self, search: Search, tangents: Iterable[Row]) -> Stop | None:
+        """Alternate between master and subproblems, from the structures solved so far and further tangents."""
+        return _LoaRun(self, search, tangents).run()
 
 
 class _LoaRun:
-    def __init__(self, options: Loa, search: Search) -> None:
+    def __init__(self, options: Loa, search: Search, tangents: Iterable[Row]) -> None:
         self._options, self._search = options, search
-        self._tried = cover(search)
+        self._tried = {solution.structure: solution for solution in search.solved()}
         self._iterations = 0
         self._master = Master(search, options.penalty)
         for solution in self._tried.values():
             self._master.learn(solution)
+        self._master.add_tangents(tangents)
 
     def run(self) -> Stop | None:
         search, examined = self._search, None
         while self._iterations < self._options.max_iterations:
             self._follow_master()
             if not search.ranked():  # the master has run dry, which proves nothing: its bounds may be guesses
-                if not self._solve(islice((s for s in search.structures() if s not in self._tried), 1)):
+                if not self._solve(islice(unsolved(search), 1)):
                     return None
                 self._iterations += 1
             elif (best := search.ranked()[0].structure) != examined:
@@ -87,21 +95,18 @@ class _LoaRun:
         return bool(new)
 
 
-def cover(search: Search) -> dict[Structure, Solution]:
+def cover(search: Search, until_first_design: bool = False) -> None:
     """Solve a few structures that between them hold every unit with nonlinear equations."""
     model = search.linear_model()
     problem = StructureProblem(search, model)
     wanted = Counter(dict.fromkeys(model.nonlinear, _COVER_ATTEMPTS))
-    tried: dict[Structure, Solution] = {}
-    while wanted or not tried:
+    while not search.solved() or (wanted and not (until_first_design and search.ranked())):
         problem.milp.set_costs({column: -float(wanted[column]) for column in model.nonlinear})
         proposal = problem.propose()
         held = [column for column in wanted if proposal and problem.milp.point[column] > 0.5]
-        if proposal is None or (tried and not held):
-            break
-        tried[proposal.structure] = solution = search.solve(proposal.structure)
+        if proposal is None or (search.solved() and not held):
+            return
+        solution = search.solve(proposal.structure)
         problem.exclude(proposal.structure)
-        wanted -= Counter(
-            dict.fromkeys(held, _COVER_ATTEMPTS if solution.outcome is Outcome.CONVERGED else 1)
-        )
-    return tried
+        converged = solution.outcome is Outcome.CONVERGED
+        wanted -= Counter(dict.fromkeys(held, _COVER_ATTEMPTS if converged else 1))

@@ -6,7 +6,7 @@ import numpy as np
 
 from procsyn.search import Vector
 from procsyn_plugins.engine.program import Indices
-from procsyn_plugins.engine.reduced import FIXED, Reduced
+from procsyn_plugins.engine.structure.reduced import FIXED, Reduced
 
 _MOST_COLUMNS = 400
 """Beyond this the dense test costs more than it saves, and the solver takes the flows to zero itself."""

@@ -14,7 +14,7 @@ import numpy as np
 from procsyn.search import Vector
 from procsyn.status import MAX_RESIDUAL
 from procsyn_plugins.engine.program import Affine, Limits, Program, affine_rows
-from procsyn_plugins.engine.reduced import FIXED, Reduced, Substitution
+from procsyn_plugins.engine.structure.reduced import FIXED, Reduced, Substitution
 
 _ROUNDING = 1e-12
 
@@ -39,6 +39,14 @@ def presolve(program: Program, point: Vector, zero: Iterable[int] = ()) -> Reduc
 def unreduced(program: Program, point: Vector) -> Reduced:
     """The structure's problem with every row in force kept, so that each can be blamed."""
     return _Presolver(program, point).reduced()
+
+
+def whole(program: Program) -> Reduced:
+    """An algebraic program as it stands, with its discrete columns free."""
+    columns = np.arange(len(program.variables))
+    identity = Substitution(columns, np.ones(len(columns)), np.zeros(len(columns)))
+    sources = np.repeat(program.objective + 1 + columns[:, None], 2, axis=1)
+    return Reduced(program, program.start, identity, range(program.objective), program.declared, sources)
 
 
 class _Presolver:

@@ -4,9 +4,9 @@ import numpy as np
 
 from procsyn import Run
 from procsyn.search import Row
-from procsyn_plugins.engine.presolve import InfeasibleError
-from procsyn_plugins.engine.reduced import Optimum, Reduced
-from procsyn_plugins.engine.scaling import scaling_at
+from procsyn_plugins.engine.structure.presolve import InfeasibleError
+from procsyn_plugins.engine.structure.reduced import Optimum, Reduced
+from procsyn_plugins.engine.structure.scaling import scaling_for_proofs
 from procsyn_plugins.highs import Milp, Verdict
 
 
@@ -20,8 +20,7 @@ def solve_linear(problem: Reduced, run: Run) -> Optimum | None:
         return None
     if not len(problem.columns):
         return Optimum(True, np.empty(0), np.zeros(len(problem.rows)), np.empty(0))
-    box = problem.bounds.within(problem.narrow(problem.program.box))
-    sizes, row_sizes = scaling_at(problem, box.clip(problem.point[problem.columns]), box)
+    sizes, row_sizes = scaling_for_proofs(problem, problem.point[problem.columns])
     scaled = [
         {j: c * sizes[j] / size for j, c in body.coefficients.items()}
         for body, size in zip(problem.affine, row_sizes, strict=True)
@@ -29,7 +28,6 @@ def solve_linear(problem: Reduced, run: Run) -> Optimum | None:
     lp = Milp(problem.bounds.lower / sizes, problem.bounds.upper / sizes)
     for option in ("primal_feasibility_tolerance", "dual_feasibility_tolerance"):
         lp.set_option(option, 1e-9)
-    lp.set_option("small_matrix_value", 1e-12)
     lp.set_costs(scaled[-1])
     for row, (low, high) in enumerate(zip(*problem.limits, strict=True)):
         constant = problem.affine[row].constant

@@ -6,6 +6,7 @@ from typing import Any
 
 import casadi
 import numpy as np
+from pyomo.common.gc_manager import PauseGC
 from pyomo.core import Block, Constraint, LogicalConstraint, Objective, SOSConstraint, value
 from pyomo.gdp import Disjunct, Disjunction
 from pyomo.network import Arc
@@ -13,10 +14,10 @@ from pyomo.network import Arc
 from procsyn import ProblemError, Run
 from procsyn.errors import located
 from procsyn.model import Label, Model
-from procsyn.search import Choice, Vector
-from procsyn_plugins.engine.expressions import Form, Translator, scaled, stack, total
+from procsyn.search import UNLIMITED, Choice, Group, Vector
 from procsyn_plugins.engine.program import Limits, Program
-from procsyn_plugins.engine.propositions import Encoder, columns_form
+from procsyn_plugins.engine.translation.expressions import Form, Translator, scaled, stack, total
+from procsyn_plugins.engine.translation.propositions import Encoder, columns_form
 
 _REFUSED = {
     Arc: "Expand it first, with TransformationFactory('network.expand_arcs').",
@@ -26,7 +27,8 @@ _REFUSED = {
 
 def translate(model: Model, run: Run) -> Program:
     """The program of a model, with its mutable parameters kept as symbols."""
-    return _Translation(model, run).program()
+    with PauseGC():
+        return _Translation(model, run).program()
 
 
 class _Translation:
@@ -38,6 +40,7 @@ class _Translation:
         self._rows: list[tuple[Form, Form, Form]] = []
         self._when: list[int] = []
         self._disjuncts: dict[int, Any] = {}
+        self._groups: list[Group] = []
 
     def program(self) -> Program:
         model, translator = self._model, self._translator
@@ -78,6 +81,7 @@ class _Translation:
             logic=self._encoder.rows,
             booleans=self._encoder.booleans,
             disjuncts=self._disjuncts,
+            disjunctions=self._groups,
         )
 
     def _read(self, block: Any, when: int | None) -> None:
@@ -121,7 +125,9 @@ class _Translation:
         self._when.append(-1 if when is None else when)
 
     def _read_disjunction(self, disjunction: Any, when: int | None) -> None:
-        chosen = columns_form([self._indicator(disjunct, when) for disjunct in disjunction.disjuncts])
+        members = [self._indicator(disjunct, when) for disjunct in disjunction.disjuncts]
+        self._groups.append(Group(tuple(members), when, disjunction.xor))
+        chosen = columns_form(members)
         wanted = Form(1.0, {}) if when is None else columns_form([when])
         label = None if self._model.flowsheet else Label("", f"disjunction {disjunction.name}", True)
         self._encoder.add(
@@ -139,11 +145,11 @@ class _Translation:
 
     def _read_objective(self) -> int:
         objectives = list(self._model.pyomo.component_data_objects(Objective, active=True))
-        if len(objectives) != 1:
-            raise ProblemError(f"The model has {len(objectives)} active objectives. It needs exactly one.")
-        sign = 1 if objectives[0].is_minimizing() else -1
+        if len(objectives) > 1:
+            raise ProblemError(f"The model has {len(objectives)} active objectives. Deactivate all but one.")
+        sign = 1 if not objectives or objectives[0].is_minimizing() else -1
         with located("The objective"):
-            body = scaled(self._translator.form(objectives[0].expr), sign)
+            body = scaled(self._translator.form(objectives[0].expr if objectives else 0), sign)
         self._rows.append((body, Form(-math.inf, {}), Form(math.inf, {})))
         self._when.append(-1)
         return sign
@@ -182,7 +188,7 @@ class _Translation:
             if column not in implied:
                 behind = self._disjuncts.get(column, self._encoder.booleans.get(column, variables[column]))
                 name = named.get(column) or behind.name
-                low, high = bounds.lower[column], bounds.upper[column]
-                if not variables[column].is_integer() or math.isinf(high - low):
-                    raise ProblemError(f"The discrete variable {name} must be an integer with both bounds.")
+                low, high = (np.clip(side[column], -UNLIMITED, UNLIMITED) for side in bounds)
+                if not variables[column].is_integer():
+                    raise ProblemError(f"The domain of {name} has gaps. State its values as a disjunction.")
                 yield Choice(name, math.ceil(low - 1e-9), math.floor(high + 1e-9), column)

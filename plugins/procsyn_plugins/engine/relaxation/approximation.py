@@ -1,20 +1,20 @@
 """The linear view of a program that master problems are built from."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from procsyn.search import LinearModel, Row, Vector
 from procsyn_plugins.engine.logic import Logic, is_logic, linear_row
 from procsyn_plugins.engine.program import Affine, Limits, Program
-from procsyn_plugins.engine.reduced import Optimum, Reduced
+from procsyn_plugins.engine.structure.reduced import Optimum, Reduced
 
 _REACH = 100.0
 """A bound that the user did not state is taken as this many times the largest value seen."""
 
 
-def linear_model(program: Program, logic: Logic, points: Sequence[Vector]) -> LinearModel:
+def linear_model(program: Program, logic: Logic, points: list[Vector]) -> LinearModel:
     """The logic and the linear rows, with bounds made finite from the solutions at hand."""
     seen = np.abs([program.start, *points]).max(axis=0)
     known = np.minimum(*np.abs(program.box))
@@ -34,16 +34,18 @@ def linear_model(program: Program, logic: Logic, points: Sequence[Vector]) -> Li
         for row, affine in program.affine.items()
         if not is_logic(program, row) and math.isfinite(affine.constant)
     ]
-    curved = [
-        when for row, when in enumerate(program.when.tolist()) if row not in program.affine and when >= 0
-    ]
+    sizes = np.where(program.discrete, 1.0, np.maximum(abs(lower), abs(upper)))
+    objectives = [abs(program.derivatives(point)[0][-1]) for point in points[:1] + points[-1:]]
     return LinearModel(
         lower=np.append(lower, -np.inf),
         upper=np.append(upper, np.inf),
+        sizes=np.append(np.where(sizes > 0, sizes, 1.0), max(objectives, default=0.0) or 1.0),
+        objective=len(lower),
         integer=np.flatnonzero(program.discrete).tolist(),
         logic=[row for row, _ in logic.rows],
         rows=rows,
-        nonlinear=list(dict.fromkeys(curved)),
+        disjunctions=program.exclusive_groups,
+        nonlinear=program.nonlinear_switches,
     )
 
 

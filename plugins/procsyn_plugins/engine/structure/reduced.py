@@ -29,12 +29,16 @@ class Substitution(NamedTuple):
 
 
 class Optimum(NamedTuple):
-    """Where a solver ended on a reduced problem. Multipliers are positive at an upper limit."""
+    """Where a solver ended on a reduced problem. Multipliers are positive at an upper limit.
+
+    `precision` is how far the objective may be from that of the exact optimum.
+    """
 
     converged: bool
     values: Vector
     row_multipliers: Vector
     bound_multipliers: Vector
+    precision: float = 0.0
 
 
 class Reduced:
@@ -69,6 +73,11 @@ class Reduced:
         branches = self.program.branches[[*self.rows, self.program.objective]]
         found = affine_rows(self.bodies, self.x, branches, self.derivatives)
         return list(found.values()) if len(found) == self.bodies.numel() else None
+
+    @cached_property
+    def box(self) -> Limits:
+        """The tightest bounds known, guesses included."""
+        return self.bounds.within(self.narrow(self.program.box))
 
     def narrow(self, limits: Limits) -> Limits:
         """What limits on all columns imply for the columns that remain."""

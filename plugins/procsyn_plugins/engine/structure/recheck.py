@@ -21,7 +21,8 @@ class Recheck:
 
     def __init__(self, program: Program) -> None:
         self._program, self._model = program, program.model
-        self._objective = next(self._model.pyomo.component_data_objects(Objective, active=True))
+        objectives = self._model.pyomo.component_data_objects(Objective, active=True)
+        self._objective = next((objective.expr for objective in objectives), 0.0)
         self._members: dict[int, list[list[Any]]] = {}
 
     def __call__(self, point: Vector) -> Design:
@@ -29,7 +30,7 @@ class Recheck:
         with self._holding(point):
             try:
                 residual = max([0.0, *self._bound_violations(), *self._violations(self._model.pyomo)])
-                return Design(_evaluate(self._objective.expr), residual)
+                return Design(_evaluate(self._objective), residual)
             except _EVALUATION_ERRORS:
                 return Design(math.nan, math.inf)
 

@@ -11,7 +11,7 @@ from pyomo.core.expr.numvalue import is_fixed
 from procsyn import ProblemError
 from procsyn.model import Label
 from procsyn.search import Row
-from procsyn_plugins.engine.expressions import Form, Translator, scaled, total
+from procsyn_plugins.engine.translation.expressions import Form, Translator, scaled, total
 
 _ONE = Form(1.0, {})
 

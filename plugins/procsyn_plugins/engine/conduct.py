@@ -1,0 +1,75 @@
+"""Running a strategy, and assembling the result however that ends."""
+
+import math
+from contextlib import suppress
+from itertools import islice
+
+from procsyn import ProblemError, Result, Run, Stop
+from procsyn.errors import describe_exception
+from procsyn.options import name_of
+from procsyn.run import Stopped
+from procsyn.search import Strategy
+from procsyn.status import decide
+from procsyn_plugins.engine import conflicts
+from procsyn_plugins.engine.context import SearchContext
+from procsyn_plugins.engine.evidence import Evidence
+from procsyn_plugins.engine.program import Program
+from procsyn_plugins.engine.structure.toolkit import Toolkit
+
+_STRUCTURES_EXPLAINED = 4
+
+
+def conduct(program: Program, strategy: Strategy, run: Run) -> Result:
+    """The designs that the strategy finds, and what is proven about them."""
+    toolkit, evidence = Toolkit(program, run), Evidence(run.gap)
+    search = SearchContext(toolkit, evidence)
+    exhaustive, reasons = False, [str(label) for label in toolkit.logic.conflict()]
+    try:
+        stop = Stop.FINISHED if reasons else _run_strategy(strategy, search, run)
+        exhaustive = all(structure in evidence.solved for structure in search.structures())
+        run.checkpoint()  # a strategy may return by itself when no time is left
+    except (Stopped, KeyboardInterrupt):
+        stop = run.stop_reason
+    if not reasons and not evidence.ranked and (evidence.solved or evidence.bound(exhaustive) == math.inf):
+        with suppress(Stopped, KeyboardInterrupt):
+            failed = list(evidence.solved) or list(islice(search.structures(), _STRUCTURES_EXPLAINED))
+            points = map(toolkit.logic.point, failed[:: math.ceil(len(failed) / _STRUCTURES_EXPLAINED)])
+            reasons = conflicts.explain(toolkit, [point for point in points if point is not None])
+    return _result(toolkit, evidence, stop, exhaustive, reasons)
+
+
+def _run_strategy(strategy: Strategy, search: SearchContext, run: Run) -> Stop:
+    try:
+        return Stop(strategy.run(search) or Stop.FINISHED)
+    except ProblemError:
+        raise
+    except Exception as error:
+        run.warn(f"Strategy {name_of(strategy)!r} failed: {describe_exception(error)}.")
+        return Stop.ERROR
+
+
+def _result(toolkit: Toolkit, evidence: Evidence, stop: Stop, exhaustive: bool, reasons: list[str]) -> Result:
+    run, model, sign, designs = toolkit.run, toolkit.program.model, toolkit.program.sign, []
+    for solution in evidence.ranked[: run.top]:
+        solved = evidence.solved[solution.structure]
+        if solved.design and solution.point is not None:
+            designs.append(toolkit.recheck.describe(solution.point, solved.design))
+        if solved.caveat:
+            run.warn(solved.caveat)
+    best = designs[0].objective if designs else None
+    status, bound = decide(
+        None if best is None else sign * best, evidence.bound(exhaustive), run.gap, evidence.size
+    )
+    return Result(
+        status=status,
+        stop=stop,
+        sense="min" if sign > 0 else "max",
+        objective=best,
+        bound=None if bound is None else sign * bound,
+        designs=designs,
+        structures=evidence.counts,
+        exhaustive=exhaustive,
+        conflicts=reasons,
+        objective_name=model.objective_name,
+        measures=model.measures,
+    )

@@ -1,0 +1,1 @@
+"""Views of the whole program: proven bounds, valid relaxations, tangents and a normal form."""

@@ -1,0 +1,1 @@
+"""The solvers, each on a reduced problem."""

@@ -1,0 +1,132 @@
+"""Local solves of a reduced problem, with the Ipopt inside CasADi."""
+
+from collections.abc import Callable
+from typing import Any
+
+import casadi
+import numpy as np
+
+from procsyn import Run
+from procsyn.search import Vector
+from procsyn_plugins.engine.program import Limits
+from procsyn_plugins.engine.structure.reduced import Optimum, Reduced
+from procsyn_plugins.engine.structure.scaling import Scaling, scaling_at
+
+_CASADI = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False, "no_nlp_grad": True}
+_IPOPT = {
+    "print_level": 0,
+    "sb": "yes",
+    "option_file_name": "",  # a stray ipopt.opt in the working folder must not change results
+    "max_iter": 300,
+    "tol": 1e-9,
+    "acceptable_tol": 1e-7,
+    "acceptable_constr_viol_tol": 1e-7,
+    "bound_relax_factor": 1e-10,
+    "honor_original_bounds": "yes",
+    "nlp_scaling_method": "none",
+}
+_WARM = {"mu_init": 1e-6, "bound_push": 1e-7, "bound_frac": 1e-7, "bound_mult_init_method": "mu-based"}
+_TOLERANCES = {"Solve_Succeeded": 1e-9, "Solved_To_Acceptable_Level": 1e-7}
+
+
+class Ipopt:
+    """The problem and its elastic form, each compiled when first used. Scale factors are parameters."""
+
+    def __init__(self, problem: Reduced, run: Run) -> None:
+        self._problem, self._run = problem, run
+        self._watch = _Watch(run.time_left)
+        self._solvers: dict[str, Any] = {}
+        # Ipopt refuses more equations than variables, and ignores the objective if there are as many.
+        # Either may be only redundancy, so idle variables keep the count on the safe side.
+        equations = int((problem.limits.lower == problem.limits.upper).sum())
+        self._padding = max(0, equations - len(problem.columns) + 1)
+
+    def optimize(
+        self, start: Vector, bounds: Limits, limits: Limits | None = None, warm: bool = False
+    ) -> Optimum:
+        """A local optimum, or the point where the solver gave up. `limits` replace those of the rows."""
+        idle = np.full(self._padding, np.inf)
+        kind = "warm" if warm else "cold"
+        optimum, scaling = self._solve(
+            kind, start, bounds, limits or self._problem.limits, Limits(-idle, idle), idle[:0]
+        )
+        return optimum._replace(
+            row_multipliers=optimum.row_multipliers * scaling.rows[-1] / scaling.rows[:-1],
+            bound_multipliers=optimum.bound_multipliers * scaling.rows[-1] / scaling.columns,
+            precision=optimum.precision * scaling.rows[-1],
+        )
+
+    def least_violation(self, start: Vector, bounds: Limits, weights: Vector) -> Optimum:
+        """A local minimum of the weighted sum of the rows' scaled violations. Multipliers stay scaled."""
+        slacks = np.zeros(2 * len(weights))
+        return self._solve(
+            "elastic", start, bounds, self._problem.limits, Limits(slacks, slacks + np.inf), weights
+        )[0]
+
+    def _solver(self, kind: str) -> Any:
+        if kind not in self._solvers:
+            problem, count = self._problem, len(self._problem.rows)
+            scaled, sizes = (casadi.SX.sym(name, len(problem.columns)) for name in ("u", "s"))
+            row_sizes = casadi.SX.sym("r", count + 1)
+            bodies = casadi.substitute(problem.bodies, problem.x, sizes * scaled) / row_sizes
+            if kind == "elastic":
+                above, below, weights = (casadi.SX.sym(name, count) for name in ("above", "below", "w"))
+                extra = casadi.vertcat(above, below)
+                objective, rows = casadi.dot(weights, above + below), bodies[:-1, 0] - above + below
+            else:
+                extra, weights = casadi.SX.sym("idle", self._padding), casadi.SX(0, 1)
+                objective, rows = bodies[-1] + casadi.sumsqr(extra), bodies[:-1, 0]
+            nlp = {
+                "x": casadi.vertcat(scaled, extra),
+                "p": casadi.vertcat(sizes, row_sizes, weights),
+                "f": objective,
+                "g": rows,
+            }
+            options = {"ipopt": _IPOPT | (_WARM if kind == "warm" else {}), "iteration_callback": self._watch}
+            self._solvers[kind] = casadi.nlpsol("nlp", "ipopt", nlp, _CASADI | options)
+        return self._solvers[kind]
+
+    def _solve(
+        self, kind: str, start: Vector, bounds: Limits, limits: Limits, extra: Limits, weights: Vector
+    ) -> tuple[Optimum, Scaling]:
+        start = bounds.clip(start)
+        scaling = scaling_at(self._problem, start)
+        sizes, row_sizes = scaling.columns, scaling.rows[:-1]
+        arguments = {
+            "x0": np.concatenate([start / sizes, np.zeros(len(extra.lower))]),
+            "p": np.concatenate([sizes, scaling.rows, weights]),
+            "lbx": np.concatenate([bounds.lower / sizes, extra.lower]),
+            "ubx": np.concatenate([bounds.upper / sizes, extra.upper]),
+            "lbg": limits.lower / row_sizes,
+            "ubg": limits.upper / row_sizes,
+        }
+        try:
+            found = self._run.wait_for(lambda: self._solver(kind)(**arguments))
+        except RuntimeError:  # a failure of the solver is a failure to converge
+            return Optimum(False, start, np.zeros(len(row_sizes)), np.zeros(len(sizes))), scaling
+        self._run.checkpoint()
+        values, on_rows, on_bounds = (found[key].full().ravel() for key in ("x", "lam_g", "lam_x"))
+        values = bounds.clip(np.where(np.isfinite(values[: len(sizes)]), values[: len(sizes)] * sizes, start))
+        tolerance = _TOLERANCES.get(self._solver(kind).stats()["return_status"], 0.0)
+        travel = (
+            np.abs(values / sizes).sum() + len(row_sizes) + 1
+        )  # what the residuals of optimality multiply
+        return Optimum(tolerance > 0, values, on_rows, on_bounds[: len(sizes)], tolerance * travel), scaling
+
+
+class _Watch(casadi.Callback):  # type: ignore[misc]
+    """Stops Ipopt between iterations once no time is left."""
+
+    def __init__(self, time_left: Callable[[], float]) -> None:
+        super().__init__()
+        self._time_left = time_left
+        self.construct("watch", {})
+
+    def get_n_in(self) -> int:
+        return int(casadi.nlpsol_n_out())
+
+    def get_sparsity_in(self, _index: int) -> Any:
+        return casadi.Sparsity(0, 0)
+
+    def eval(self, _arguments: Any) -> list[int]:
+        return [int(not self._time_left())]

@@ -1,0 +1,1 @@
+"""Solving one structure: presolve, starts and the recheck."""

@@ -1,0 +1,186 @@
+"""Local solves of one structure. This is also the `Attempt` that initializers see."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from procsyn import Outcome, Solution
+from procsyn.search import Structure, Vector
+from procsyn.status import MAX_RESIDUAL
+from procsyn_plugins.engine.program import Indices, Limits, Mask
+from procsyn_plugins.engine.solvers import borrowed
+from procsyn_plugins.engine.solvers.ipopt import Ipopt
+from procsyn_plugins.engine.structure.presolve import InfeasibleError, UndefinedError, presolve
+from procsyn_plugins.engine.structure.reduced import Optimum, Reduced
+from procsyn_plugins.engine.structure.scaling import scaling_at
+from procsyn_plugins.engine.structure.species import absent_columns
+from procsyn_plugins.engine.structure.toolkit import Solved, Toolkit
+from procsyn_plugins.outside import find_solver
+
+_WIDENINGS = 3
+_CONTINUATION_SOLVES = 6
+
+
+class LocalProblem:
+    """A structure's presolved problem, and the ways to a local optimum of it."""
+
+    def __init__(
+        self, toolkit: Toolkit, structure: Structure, point: Vector, solved: Sequence[Solution]
+    ) -> None:
+        self._toolkit, self._program, self._run, self._point = toolkit, toolkit.program, toolkit.run, point
+        self.structure, self.solved = structure, solved
+
+    @cached_property
+    def exact(self) -> Reduced:
+        """The presolved problem, which proofs are about."""
+        return presolve(self._program, self._point)
+
+    @property
+    def variables(self) -> Sequence[Any]:
+        return self._program.variables
+
+    @property
+    def bounds(self) -> tuple[Vector, Vector]:
+        return self._program.box
+
+    def follow_graph(self, known: Solution | None = None) -> Vector:
+        return self._cold.copy() if known is None else self._toolkit.sweep(self._point, known.point)
+
+    def least_violation(self, point: Vector) -> Vector:
+        problem = self._problem
+        found = self._ipopt.least_violation(point[problem.columns], self._guessed, np.ones(len(problem.rows)))
+        return problem.expand(found.values)
+
+    def continuation(self, point: Vector) -> Vector | None:
+        problem, (lower, upper) = self._problem, self._problem.limits
+        values = self._guessed.clip(point[problem.columns])
+        bodies = np.nan_to_num(problem.derivatives(values)[0][:-1], posinf=0.0, neginf=0.0)
+        excess, done, stride = bodies - problem.limits.clip(bodies), 0.0, 0.3
+        for _ in range(_CONTINUATION_SOLVES):
+            if (aim := done + stride) >= 1:
+                break
+            found = self._ipopt.optimize(
+                values, self._guessed, Limits(lower + (1 - aim) * excess, upper + (1 - aim) * excess)
+            )
+            if found.converged:
+                values, done = found.values, aim
+            elif (stride := stride / 3) < 0.1:
+                return None
+        return problem.expand(values)
+
+    def second_opinion(self, point: Vector) -> Vector | None:
+        pounce = find_solver("nlp", "pounce")
+        pounce.options["max_iter"] = 300
+        found = self._borrow(pounce, self._guessed.clip(point[self._problem.columns]), self._guessed)
+        return self._problem.expand(found.values) if found.converged else None
+
+    def solve_from(self, point: Vector, warm: bool = False) -> Solved | None:
+        """Solve within the guessed bounds, and widen any that the solver ends at.
+
+        A `warm` start is taken to be close to an optimum, and is not first moved into the interior.
+        """
+        problem, declared = self._problem, self._problem.bounds
+        start, best = declared.clip(point[problem.columns]), None
+        bounds = Limits(np.minimum(self._guessed.lower, start), np.maximum(self._guessed.upper, start))
+        for _ in range(1 + _WIDENINGS):
+            optimum, found = self._optimize(start, bounds, warm)
+            binding = _at_guess(optimum.values, bounds, declared)
+            if found and binding.any():
+                best = replace(found, caveat=self._caveat(problem.columns[binding]))
+            elif found:
+                return self._with_convex_bound(found, optimum)
+            elif not binding.any():
+                break
+            start, bounds = optimum.values, _widened(bounds, declared) if optimum.converged else declared
+        return best
+
+    def verified(self, problem: Reduced, values: Vector, optimum: Optimum | None = None) -> Solved | None:
+        """The solution at these values, if Pyomo agrees that they are feasible."""
+        point = problem.expand(values)
+        design = self._toolkit.recheck(point)
+        if design.max_residual > MAX_RESIDUAL:
+            return None
+        solution = Solution(
+            self.structure, Outcome.CONVERGED, self._program.sign * design.objective, -math.inf, point
+        )
+        return Solved(solution, design, problem, optimum)
+
+    @cached_property
+    def _cold(self) -> Vector:
+        return self._toolkit.sweep(self._point)
+
+    @cached_property
+    def _problem(self) -> Reduced:
+        """The same without absent species."""
+        exact = self.exact
+        if absent := absent_columns(
+            exact, self._toolkit.species, exact.bounds.clip(self._point[exact.columns])
+        ):
+            with suppress(InfeasibleError, UndefinedError):
+                return presolve(self._program, self._point, zero=absent)
+        return exact
+
+    @cached_property
+    def _ipopt(self) -> Ipopt:
+        return Ipopt(self._problem, self._run)
+
+    @cached_property
+    def _guessed(self) -> Limits:
+        return self._problem.bounds.within(self._problem.narrow(self._program.guessed))
+
+    def _optimize(self, start: Vector, bounds: Limits, warm: bool) -> tuple[Optimum, Solved | None]:
+        """One solve, and a second if the first was scaled for a start that proves to be far away."""
+        own, best = self._toolkit.solvers.get("nlp"), None
+        for _ in range(2):
+            optimum = (
+                self._borrow(own, start, bounds) if own else self._ipopt.optimize(start, bounds, warm=warm)
+            )
+            if not optimum.converged:
+                break
+            if found := self.verified(self._problem, optimum.values, optimum):
+                best = optimum, found
+                if optimum.precision < 1e-5 * max(abs(found.solution.objective), 1e-3):
+                    break
+            start, warm = optimum.values, True
+        return best or (optimum, None)
+
+    def _borrow(self, solver: Any, start: Vector, bounds: Limits) -> Optimum:
+        scaling = scaling_at(self._problem, start)
+        return borrowed.solve_locally(solver, self._problem, scaling, start, bounds, self._run)
+
+    def _with_convex_bound(self, found: Solved, optimum: Optimum) -> Solved:
+        """A local optimum of a convex problem is global."""
+        exact = self.exact
+        if self._problem is not exact or not self._toolkit.analysis.convex(
+            [*exact.rows, self._program.objective]
+        ):
+            return found
+        return replace(
+            found, solution=replace(found.solution, bound=found.solution.objective - optimum.precision)
+        )
+
+    def _caveat(self, at_guess: Indices) -> str:
+        label = self._program.model.label(self.variables[at_guess[0]])
+        return (
+            f"{label} has no limit, and ends at a guessed one even after that was widened. "
+            "The objective may be unbounded: limit a feed, a product or that quantity."
+        )
+
+
+def _at_guess(values: Vector, bounds: Limits, declared: Limits) -> Mask:
+    low, high = (
+        np.isclose(values, side, rtol=1e-3, atol=0.0) & (side != true)
+        for side, true in zip(bounds, declared, strict=True)
+    )
+    return low | high  # type: ignore[no-any-return]
+
+
+def _widened(bounds: Limits, declared: Limits) -> Limits:
+    lower = np.where(bounds.lower > 0, bounds.lower / 10, bounds.lower * 10)
+    upper = np.where(bounds.upper < 0, bounds.upper / 10, bounds.upper * 10)
+    return Limits(np.maximum(lower, declared.lower), np.minimum(upper, declared.upper))

@@ -1,0 +1,138 @@
+"""Solving one structure: by the ladder of starts, from a point found elsewhere, or globally."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from procsyn import Outcome, Solution
+from procsyn.errors import describe_exception
+from procsyn.search import Answer, Structure, Vector
+from procsyn_plugins.engine.solvers import borrowed, scip
+from procsyn_plugins.engine.solvers.linear import solve_linear
+from procsyn_plugins.engine.structure.local import LocalProblem
+from procsyn_plugins.engine.structure.presolve import InfeasibleError, UndefinedError
+from procsyn_plugins.engine.structure.scaling import scaling_for_proofs
+from procsyn_plugins.engine.structure.toolkit import Solved, Toolkit
+
+_FAILURES_BEFORE_PROOF = 2
+_BRIEF_LOOK = scip.Effort(seconds=2.0, nodes=200, feasibility=True)
+"""The node limit normally ends it, which keeps it repeatable."""
+
+
+class Subproblem:
+    """One structure. Each method returns what it could find and prove."""
+
+    def __init__(
+        self, toolkit: Toolkit, structure: Structure, point: Vector, solved: Sequence[Solution]
+    ) -> None:
+        self._toolkit, self._run, self._structure, self._point = toolkit, toolkit.run, structure, point
+        self._local = LocalProblem(toolkit, structure, point, solved)
+
+    def solve(self, thorough: bool) -> Solved:
+        """The first start that converges, or with `thorough` the best of them all."""
+        return self._outcome(lambda: self._linear() or self._climb(thorough))
+
+    def solve_from(self, point: Vector) -> Solved:
+        """The optimum near a point that another solver found. The choices are fixed anew, so nothing leaks."""
+        return self._outcome(
+            lambda: self._linear() or self._polish(point, proven=False) or self._climb(False)
+        )
+
+    def solve_globally(self, known: Solution, cutoff: float, seconds: float) -> Solved:
+        """Look for a point below `cutoff`, and for a bound."""
+
+        def search() -> Solved:
+            exact, last = self._local.exact, Answer(-math.inf, [], finished=False)
+            for last in self._answers(scip.Effort(seconds, cutoff=cutoff), known.point):  # noqa: B007 (the last counts)
+                pass
+            if last.bound == math.inf:
+                raise InfeasibleError
+            found = self._polish(exact.expand(last.points[0]), last.finished) if last.points else None
+            found = found or self._not_converged()
+            return replace(found, solution=replace(found.solution, bound=last.bound))
+
+        return self._outcome(search)
+
+    def _outcome(self, attempt: Callable[[], Solved | None]) -> Solved:
+        try:
+            return attempt() or self._not_converged()
+        except InfeasibleError:
+            return Solved(Solution(self._structure, Outcome.INFEASIBLE, bound=math.inf))
+        except UndefinedError as error:
+            self._run.warn(
+                f"{error} has no value in some structures. Does it divide by a flow that is zero there?"
+            )
+            return self._not_converged()
+
+    def _not_converged(self) -> Solved:
+        return Solved(Solution(self._structure, Outcome.NOT_CONVERGED))
+
+    def _linear(self) -> Solved | None:
+        exact = self._local.exact
+        optimum = solve_linear(exact, self._run)
+        found = optimum and self._local.verified(exact, optimum.values, optimum)
+        return (
+            replace(found, solution=replace(found.solution, bound=found.solution.objective))
+            if found
+            else None
+        )
+
+    def _polish(self, point: Vector, proven: bool) -> Solved | None:
+        """Converge from a point. One `proven` optimal stands by itself if the local solver does no better."""
+        exact = self._local.exact
+        found = self._local.solve_from(point, warm=True)
+        given = self._local.verified(exact, exact.bounds.clip(point[exact.columns])) if proven else None
+        if found and given:
+            margin = 1e-5 * max(
+                1e-3, abs(given.solution.objective)
+            )  # what the other solver's tolerance may gain
+            return found if found.solution.objective <= given.solution.objective + margin else given
+        return found or given
+
+    def _climb(self, thorough: bool) -> Solved | None:
+        solutions = self._local_solutions()
+        return (
+            min(solutions, key=lambda found: found.solution.objective, default=None)
+            if thorough
+            else next(solutions, None)
+        )
+
+    def _local_solutions(self) -> Iterator[Solved]:
+        failures, feasible = 0, False
+        for start in self._starts(lambda: feasible):
+            found = self._local.solve_from(start)
+            if not found and not feasible and (failures := failures + 1) == _FAILURES_BEFORE_PROOF:
+                found = self._ask_for_proof(start)  # more starts are wasted on a structure that is infeasible
+            if found:
+                feasible = True
+                yield found
+
+    def _ask_for_proof(self, near: Vector) -> Solved | None:
+        for answer in self._answers(_BRIEF_LOOK, near):
+            if answer.bound == math.inf:
+                raise InfeasibleError
+            if answer.points:
+                return self._local.solve_from(self._local.exact.expand(answer.points[0]))
+        return None
+
+    def _answers(self, effort: scip.Effort, near: Vector | None) -> Iterator[Answer]:
+        exact, own = self._local.exact, self._toolkit.solvers.get("global")
+        scaling = scaling_for_proofs(
+            exact, (self._local.follow_graph() if near is None else near)[exact.columns]
+        )
+        if own:
+            return borrowed.solve_globally(own, exact, scaling, effort, self._run)
+        return scip.solve_globally(exact, scaling, effort, self._run)
+
+    def _starts(self, has_design: Callable[[], bool]) -> Iterator[Vector]:
+        for rung in self._toolkit.ladder:
+            if getattr(rung, "rescue", False) and has_design():
+                continue
+            try:
+                for start in rung.starts(self._local):
+                    yield np.asarray(start, dtype=float).reshape(self._point.shape)
+            except Exception as error:
+                cause = describe_exception(error)
+                self._run.warn(f"Initializer {type(rung).__name__} failed and was skipped: {cause}.")

@@ -1,0 +1,53 @@
+"""What the solves of all structures share, and what one of them returns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from procsyn import Design, Run, Solution
+from procsyn.search import Initializer
+from procsyn_plugins.engine.logic import Logic
+from procsyn_plugins.engine.program import Program
+from procsyn_plugins.engine.relaxation.analysis import Analysis
+from procsyn_plugins.engine.structure.recheck import Recheck
+from procsyn_plugins.engine.structure.reduced import Optimum, Reduced
+from procsyn_plugins.engine.structure.sweep import Sweep
+from procsyn_plugins.outside import find_solver
+
+
+@dataclass(frozen=True)
+class Solved:
+    """A solution with its evidence, and what to tell the user if it is reported."""
+
+    solution: Solution
+    design: Design | None = None
+    problem: Reduced | None = None
+    optimum: Optimum | None = None
+    caveat: str = ""
+
+
+class Toolkit:
+    """The program and the tools made from it.
+
+    Attributes:
+        species: For each species, the columns of its flows or mole fractions.
+        solvers: The user's own Pyomo solvers, by role.
+    """
+
+    def __init__(self, program: Program, run: Run) -> None:
+        self.program, self.run = program, run
+        self.solvers = {role: find_solver(role, solver) for role, solver in run.solvers.items()}
+        self.logic = Logic(program, run)
+        self.analysis = Analysis(program, self.logic, run)
+        self.sweep, self.recheck = Sweep(program, run), Recheck(program)
+        flowsheet, columns = program.model.flowsheet, program.columns
+        self.species = [
+            np.array(
+                [columns[id(variable)] for variable in amounts if id(variable) in columns], dtype=np.int64
+            )
+            for amounts in (flowsheet.species if flowsheet else ())
+        ]
+        rungs = run.registry.offered("initializers").values()
+        self.ladder: list[Initializer] = [
+            rung() for rung in sorted(rungs, key=lambda r: getattr(r, "order", 0))
+        ]

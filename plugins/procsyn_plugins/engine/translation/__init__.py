@@ -1,0 +1,1 @@
+"""From a Pyomo GDP to a `Program`."""

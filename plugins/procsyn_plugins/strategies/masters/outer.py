@@ -1,0 +1,76 @@
+"""The master problem of outer approximation, for models that need not be convex."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from procsyn import Search, Solution
+from procsyn.search import Row
+from procsyn_plugins.strategies.masters.structures import StructureProblem
+
+
+class _Tangent(NamedTuple):
+    """``sum(coefficient * column) <= limit`` in the model's own scale, and the column that loosens it."""
+
+    row: Row
+    size: float
+    allowance: int
+
+
+class Master(StructureProblem):
+    """Outer approximation with an augmented penalty (Viswanathan and Grossmann, 1990).
+
+    A tangent of a nonconvex row can cut off good designs. So each is moved out until it admits every
+    known solution, and may be violated further at a price of `penalty` times its multiplier. The
+    master's objective is then an estimate and not a bound.
+    """
+
+    def __init__(self, search: Search, penalty: float) -> None:
+        model = search.linear_model()
+        super().__init__(search, model)
+        self._penalty = penalty
+        self._tangents: list[_Tangent] = []
+        self._points: list[list[float]] = []
+        self.milp.set_option("mip_pool_soft_limit", 1)  # cutting planes do little for big-M rows
+        self.milp.set_option("mip_pscost_minreliable", 0)
+        self.milp.set_costs({model.objective: 1.0})
+        for row in model.rows:
+            self.milp.add(self.scaled(row)[0])
+
+    def learn(self, solution: Solution) -> None:
+        """Exclude a solved structure, and add its tangents."""
+        self.exclude(solution.structure)
+        if solution.point is None:
+            return
+        self._points.append([*solution.point.tolist(), solution.objective])
+        self._admit(self._tangents, self._points[-1:])
+        self.add_tangents(self._search.tangents(solution))
+
+    def add_tangents(self, rows: Iterable[Row]) -> None:
+        """Add linearizations. Each is in force only while its unit is present."""
+        new = [self._add(side) for row in rows for side in _upper_limits(row)]
+        self._admit(new, self._points)
+        self._tangents += new
+
+    def _add(self, tangent: Row) -> _Tangent:
+        row, size = self.scaled(tangent)
+        price = self._penalty * max(tangent.multiplier * size / self.sizes[self.model.objective], 1e-3)
+        slack, allowance = self.milp.add_column(0, math.inf, price), self.milp.add_column(0, 0)
+        self.milp.add(row._replace(coefficients={**row.coefficients, slack: -1.0, allowance: -1.0}))
+        return _Tangent(tangent, size, allowance)
+
+    def _admit(self, tangents: Iterable[_Tangent], points: Sequence[Sequence[float]]) -> None:
+        for row, size, allowance in tangents:
+            for point in (point for point in points if row.when is None or point[row.when] > 0.5):
+                excess = (sum(c * point[column] for column, c in row.coefficients.items()) - row.upper) / size
+                if excess > self.milp.upper[allowance] + 1e-9:
+                    self.milp.set_bounds(allowance, 0.0, excess)
+
+
+def _upper_limits(row: Row) -> Iterator[Row]:
+    """Each side that a row limits, as an upper limit."""
+    if row.upper < math.inf:
+        yield row._replace(lower=-math.inf)
+    if row.lower > -math.inf:
+        negated = {column: -c for column, c in row.coefficients.items()}
+        yield row._replace(coefficients=negated, lower=-math.inf, upper=-row.lower)
