@@ -3,10 +3,16 @@
 from collections.abc import Callable
 
 from procsyn import Problem, hookimpl
-from procsyn_cases import eight_process, methanol
+from procsyn_cases import eight_process, methanol, syngas, two_reactors
 
 
 @hookimpl
 def procsyn_cases() -> dict[str, Callable[[], Problem]]:
     """The cases by name."""
-    return {"methanol": methanol.build, "eight-process": eight_process.build}
+    return {
+        "methanol": methanol.build,
+        "eight-process": eight_process.build,
+        "syngas": syngas.build,
+        "two-reactors": two_reactors.build,
+        "two-reactors-two-feeds": two_reactors.build_two_feeds,
+    }
