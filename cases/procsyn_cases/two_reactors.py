@@ -52,7 +52,11 @@ class FlowReactor(Reactor):
     """The conversion depends on the volume for each unit of flow."""
 
     def damkoehler(self, unit: UnitModel, volume: Expression) -> Expression:
-        return unit.value(self.rate_constant, "mol/s/m^3") * volume / unit["inlet"].total
+        # A quotient has no bound at zero flow, and so no big-M. Past 20, more volume gains nothing.
+        number = unit.variable("Damkoehler number", Range(0, 20))
+        rate = unit.value(self.rate_constant, "mol/s/m^3") * volume
+        unit.equation("residence", number * unit["inlet"].total == rate)
+        return number
 
 
 def build() -> Problem:

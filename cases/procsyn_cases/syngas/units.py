@@ -34,8 +34,11 @@ def buy(unit: UnitModel, utility: str, power: Expression) -> Expression:
     return cost
 
 
-def compress(unit: UnitModel, ratio: Expression, exponent: Value) -> Expression:
-    """Buy the power that raises the inlet's pressure by a ratio, and return it, kW."""
+def compress(unit: UnitModel, suction: Value, discharge: Expression, exponent: Value) -> Expression:
+    """Buy the power that brings the inlet to the discharge pressure (bar), and return it, kW."""
+    # Not a quotient, because a hull reformulation evaluates the equations with every variable at zero.
+    ratio = unit.variable("pressure ratio", Range(low=1))
+    unit.equation("compression", ratio * unit.value(suction, "bar") == discharge)
     power = unit.variable("power", Range(0, data.MAX_POWER), "kW")
     work = data.COMPRESSION_WORK * (ratio ** unit.value(exponent) - 1)
     unit.equation("work", power == work * unit["inlet"].total / KMOL)
@@ -81,8 +84,11 @@ class Compressor(Unit):
     cost_index: float = 1
 
     def build(self, unit: UnitModel) -> None:
-        discharge = unit.variable("discharge pressure", self.discharge, "bar")
-        power = compress(unit, discharge / unit.value(self.suction, "bar"), self.exponent)
+        if isinstance(self.discharge, Range):
+            discharge = unit.variable("discharge pressure", self.discharge, "bar")
+        else:  # Pyomo's hull reformulation fails on a variable that is set equal to a parameter
+            discharge = unit.value(self.discharge, "bar")
+        power = compress(unit, self.suction, discharge, self.exponent)
         unit.equation("balance", unit["outlet"].same_as(unit["inlet"]))
         invest(unit, "the compressor", self.cost_index * (355_300 + 586 * power))
 
@@ -150,7 +156,7 @@ class Adsorber(Unit):
 
     def build(self, unit: UnitModel) -> None:
         ComponentSeparator(dict.fromkeys(unit.components, 0.001) | {"H2": 0.9}).build(unit)
-        compress(unit, self.PRESSURE / unit.value(self.suction, "bar"), self.exponent)
+        compress(unit, self.suction, self.PRESSURE, self.exponent)
         invest(unit, "the beds", 3.5 * (31_863 * unit["inlet"].flow["H2"] / KMOL + 666_340))
 
 
