@@ -6,6 +6,8 @@ Names are imported on first use, so that ``import procsyn`` and ``procsyn --help
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from procsyn.pyomo_registration import register_when_possible as _register_with_pyomo
+
 if TYPE_CHECKING:
     from procsyn.errors import PluginWarning, ProblemError
     from procsyn.graph.builder import Section
@@ -100,3 +102,6 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return list(__all__)
+
+
+_register_with_pyomo()

@@ -73,6 +73,10 @@ class Flowsheet(Protocol):
         """For each component, its flow or mole fraction in every stream."""
 
     @property
+    def trace(self) -> float:
+        """A value of those variables that is a thousandth of a typical one."""
+
+    @property
     def labels(self) -> MutableMapping[Any, Label]:
         """Names for constraints and variables."""
 

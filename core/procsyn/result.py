@@ -10,6 +10,8 @@ from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
+from procsyn.errors import ProblemError
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -65,6 +67,26 @@ class Design:
         import pandas as pd
 
         return pd.DataFrame.from_dict(dict(self.stream_rows), orient="index")
+
+    def load(self, model: Any) -> None:
+        """Set the variables and indicators of the Pyomo model that was solved, or of a clone of it."""
+        from pyomo.core import Block, BooleanVar, Var
+        from pyomo.gdp import Disjunct
+
+        values = {name: entry["value"] for name, entry in self.variables.get("", {}).items()} | dict(self.choices)
+        inside, active = (Block, Disjunct), set(self.units)
+        variables = {v.name: v for v in model.component_data_objects((Var, BooleanVar), descend_into=inside)}
+        disjuncts = {d.name: d for d in model.component_data_objects(Disjunct, descend_into=inside)}
+        if self.stream_rows or not (values.keys() <= variables.keys() and active <= disjuncts.keys()):
+            raise ProblemError("This design is not one of that model. Load it into the Pyomo model that was solved.")
+        for name, disjunct in disjuncts.items():
+            if not disjunct.indicator_var.fixed:
+                disjunct.indicator_var.set_value(name in active)
+        for name, number in values.items():
+            variable = variables[name]
+            variable.set_value(bool(number) if variable.is_logical_type() else number, skip_validation=True)
+            if variable.is_logical_type() and (binary := variable.get_associated_binary()) is not None:
+                binary.set_value(number)
 
 
 @dataclass(frozen=True)

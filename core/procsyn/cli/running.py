@@ -25,9 +25,11 @@ class Request:
     top: int
     time_limit: float | None
     workers: int
+    gap: float
     require: Sequence[str]
     forbid: Sequence[str]
     settings: Sequence[str]
+    solvers: Sequence[str]
 
 
 def run_command(request: Request, out: Path | None, as_json: bool) -> int:
@@ -43,7 +45,7 @@ def run_command(request: Request, out: Path | None, as_json: bool) -> int:
             request.top,
             request.time_limit,
             request.workers,
-            options=options,
+            gap=request.gap, options=options, solvers=_pairs(request.solvers, "--solver", "nlp=ipopt"),
             plugins=[progress],
         )
         result = replace(result, options={"target": request.target, **result.options})
@@ -60,15 +62,25 @@ def run_command(request: Request, out: Path | None, as_json: bool) -> int:
     return FOUND if result.designs else NOT_FOUND
 
 
+def _pairs(given: Sequence[str], flag: str, example: str) -> dict[str, str]:
+    pairs = {}
+    for text in given:
+        key, equals, value = (part.strip() for part in text.partition("="))
+        if not equals or not key:
+            raise ProblemError(f"{flag} takes KEY=VALUE, as in {flag} {example}; got {text!r}.")
+        pairs[key] = value
+    return pairs
+
+
 def _split_settings(settings: Sequence[str], strategy: str) -> tuple[dict[str, str], dict[str, str]]:
     """The parameters, and the options of the strategy."""
     parameters, options = {}, {}
-    for setting in settings:
-        key, equals, value = (part.strip() for part in setting.partition("="))
-        if not equals or not key:
-            raise ProblemError(f"--set takes KEY=VALUE, as in --set purity=0.95; got {setting!r}.")
-        if key.startswith(f"{strategy}."):
-            options[key.removeprefix(f"{strategy}.")] = value
+    for key, value in _pairs(settings, "--set", "purity=0.95").items():
+        prefix, dot, option = key.partition(".")
+        if dot and prefix == strategy:
+            options[option] = value
+        elif dot and prefix in Registry().offered("strategies"):
+            raise ProblemError(f"{key} is an option of another strategy. Add --strategy {prefix}.")
         else:
             parameters[key] = value
     return parameters, options

@@ -105,6 +105,8 @@ class Program:
         logic: Rows from disjunctions and logical constraints.
         booleans: The Boolean variable behind a column.
         disjuncts: The Disjunct behind a column.
+        trace: For each column, a size below which tolerances no longer shrink with its value.
+        externals: Callbacks that the rows use, held here to keep them alive.
     """
 
     model: Model
@@ -127,6 +129,8 @@ class Program:
     booleans: Mapping[int, Any]
     disjuncts: Mapping[int, Any]
     disjunctions: Sequence[Group]
+    trace: Vector
+    externals: Sequence[Any]
 
     @property
     def objective(self) -> int:

@@ -60,6 +60,12 @@ class GraphFlowsheet:
         components = self.plant.context.graph.material.components
         return [[state.amounts[name] for state in states] for name in components]
 
+    @property
+    def trace(self) -> float:
+        context = self.plant.context
+        has_flows = context.graph.material.basis == "flows"
+        return 1e-3 * ((has_flows and context.values.typical("mol/s")) or 1.0)
+
     def describe(self, design: Design) -> Design:
         context = self.plant.context
         units = [name for name in self.plant.units if context.switches.holds(context.nesting.presence(name))]

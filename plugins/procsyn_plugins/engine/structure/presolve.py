@@ -61,6 +61,7 @@ class _Presolver:
         count = len(point)
         self._root, self._slope, self._offset = list(range(count)), [1.0] * count, [0.0] * count
         self._lower, self._upper = (side.tolist() for side in program.declared)
+        self._trace = program.trace.tolist()
         self._sources = [[self.bound_of(column)] * 2 for column in range(count)]
         self._row_lower, self._row_upper = (side.tolist() for side in program.limits)
         rows = np.flatnonzero(program.in_force(point)[:-1]).tolist()
@@ -101,7 +102,7 @@ class _Presolver:
         """Tighten the bounds of a column, and fix it if they meet."""
         root, slope, offset = self._resolve(column)
         if root == FIXED:
-            _require(low, offset, offset, high)
+            _require(low, offset, offset, high, self._trace[column])
             return
         low, high = sorted(((low - offset) / slope, (high - offset) / slope))
         _require(
@@ -109,7 +110,7 @@ class _Presolver:
             self._lower[root] * abs(slope),
             self._upper[root] * abs(slope),
             high * abs(slope),
-            max(1.0, abs(slope)),
+            max(self._trace[column], abs(slope) * self._trace[root]),
         )
         if low == high:
             self._eliminate(root, FIXED, 0.0, min(max(low, self._lower[root]), self._upper[root]), source)
@@ -141,11 +142,12 @@ class _Presolver:
         """A linear row over the roots: its coefficients, its limits, and the size of its constant terms."""
         coefficients, constant = self._linear[row]
         terms: dict[int, float] = {}
-        size = abs(constant)
+        size, floor = abs(constant), 0.0
         for column, coefficient in coefficients.items():
             root, slope, offset = self._resolve(column)
             constant += coefficient * offset
             size = max(size, abs(coefficient * offset))
+            floor = max(floor, abs(coefficient) * self._trace[column])
             if root != FIXED:
                 terms[root] = terms.get(root, 0.0) + coefficient * slope
                 if abs(terms[root]) <= _ROUNDING * abs(coefficient * slope):
@@ -155,13 +157,13 @@ class _Presolver:
         low, high = (
             _without_noise(side[row] - constant, size) for side in (self._row_lower, self._row_upper)
         )
-        return terms, low, high, size
+        return terms, low, high, max(size, min(floor, 1.0) or 1.0)
 
     def _simplify(self, row: int) -> None:
         terms, low, high, size = self._terms(row)
         least = sum(c * (self._lower[j] if c > 0 else self._upper[j]) for j, c in terms.items())
         most = sum(c * (self._upper[j] if c > 0 else self._lower[j]) for j, c in terms.items())
-        _require(low, least, most, high, max(1.0, size))
+        _require(low, least, most, high, size)
         if len(terms) == 1 and (low == high or (low < most and least < high)):
             ((column, c),) = terms.items()
             low, high = min(max(low, least), most), max(min(high, most), least)
@@ -235,7 +237,7 @@ def _without_noise(number: float, size: float) -> float:
     return 0.0 if abs(number) <= _ROUNDING * size else number
 
 
-def _require(low: float, least: float, most: float, high: float, size: float = 1.0) -> None:
+def _require(low: float, least: float, most: float, high: float, size: float) -> None:
     """Raise unless what lies in [least, most] can come within the accepted residual of [low, high]."""
     for small, large in ((low, most), (least, high)):
         if small > large and small - large > MAX_RESIDUAL * max(size, abs(small), abs(large)):

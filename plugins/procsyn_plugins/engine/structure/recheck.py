@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from pyomo.core import Constraint, LogicalConstraint, Objective, value
-from pyomo.core.expr import NegationExpression, SumExpression
+from pyomo.core.expr import NegationExpression, SumExpression, identify_variables
 from pyomo.gdp import Disjunct, Disjunction
 
 from procsyn import Design
@@ -84,6 +84,27 @@ class Recheck:
                 1.0, abs(variable.value)
             )
 
+    def _size(self, body: Any, excess: float) -> float:
+        """A row's largest term. If all are small: that with each variable raised to its trace, up to one.
+
+        So a limit on an impurity counts however small the flows are, and noise around zero does not.
+        """
+        size, program = _largest_term(body), self._program
+        if size >= 1 or excess < 1e-9 * size:
+            return size
+        variables = list(identify_variables(body, include_fixed=False))
+        numbers = [variable.value for variable in variables]
+        try:
+            for variable, number in zip(variables, numbers, strict=True):
+                trace = program.trace.item(program.columns[id(variable)]) if id(variable) in program.columns else 1.0
+                variable.set_value(math.copysign(max(abs(number), trace), number), skip_validation=True)
+            return max(size, min(1.0, _largest_term(body))) or 1.0
+        except _EVALUATION_ERRORS:
+            return 1.0
+        finally:
+            for variable, number in zip(variables, numbers, strict=True):
+                variable.set_value(number, skip_validation=True)
+
     def _violations(self, block: Any) -> Iterator[float]:
         if id(block) not in self._members:
             kinds = (Constraint, LogicalConstraint, Disjunction, Disjunct)
@@ -93,8 +114,8 @@ class Recheck:
         constraints, rules, disjunctions, disjuncts = self._members[id(block)]
         for constraint in constraints:
             lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
-            if (excess := _outside(_evaluate(body), lower, upper)) > 1e-12:
-                yield excess / max(1.0, _largest_term(body))
+            if excess := _outside(_evaluate(body), lower, upper):
+                yield excess if excess < 1e-18 else excess / self._size(body, excess)
         for rule in rules:
             yield float(not value(rule.expr))
         for disjunction in disjunctions:

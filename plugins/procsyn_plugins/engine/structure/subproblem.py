@@ -29,6 +29,7 @@ class Subproblem:
     ) -> None:
         self._toolkit, self._run, self._structure, self._point = toolkit, toolkit.run, structure, point
         self._local = LocalProblem(toolkit, structure, point, solved)
+        self._has_design = False
 
     def solve(self, thorough: bool) -> Solved:
         """The first start that converges, or with `thorough` the best of them all."""
@@ -100,13 +101,13 @@ class Subproblem:
         )
 
     def _local_solutions(self) -> Iterator[Solved]:
-        failures, feasible = 0, False
-        for start in self._starts(lambda: feasible):
+        failures = 0
+        for start in self._starts():
             found = self._local.solve_from(start)
-            if not found and not feasible and (failures := failures + 1) == _FAILURES_BEFORE_PROOF:
+            if not found and not self._has_design and (failures := failures + 1) == _FAILURES_BEFORE_PROOF:
                 found = self._ask_for_proof(start)  # more starts are wasted on a structure that is infeasible
             if found:
-                feasible = True
+                self._has_design = True
                 yield found
 
     def _ask_for_proof(self, near: Vector) -> Solved | None:
@@ -126,9 +127,9 @@ class Subproblem:
             return borrowed.solve_globally(own, exact, scaling, effort, self._run)
         return scip.solve_globally(exact, scaling, effort, self._run)
 
-    def _starts(self, has_design: Callable[[], bool]) -> Iterator[Vector]:
+    def _starts(self) -> Iterator[Vector]:
         for rung in self._toolkit.ladder:
-            if getattr(rung, "rescue", False) and has_design():
+            if getattr(rung, "rescue", False) and self._has_design:
                 continue
             try:
                 for start in rung.starts(self._local):

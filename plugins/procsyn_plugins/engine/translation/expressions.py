@@ -12,9 +12,11 @@ import casadi
 from pyomo.core import expr as nodes
 from pyomo.core import value
 from pyomo.core.expr.numeric_expr import MaxExpression, MinExpression
+from pyomo.core.expr.numvalue import NonNumericValue
 from pyomo.core.expr.visitor import StreamBasedExpressionVisitor
 
 from procsyn import ProblemError
+from procsyn_plugins.engine.translation.external import External
 
 _FUNCTIONS = {
     name: getattr(casadi, name)
@@ -42,7 +44,7 @@ _FUNCTIONS = {
 class Form(NamedTuple):
     """``constant + sum(coefficient * column) + rest``, where `rest` is a CasADi expression or None.
 
-    `branches` marks an if-then-else, whose derivatives can look like those of a linear function.
+    `branches` marks an if-then-else or an external function, which CasADi may take for linear.
     """
 
     constant: float
@@ -65,6 +67,7 @@ class Translator(StreamBasedExpressionVisitor):  # type: ignore[misc]
         self.symbols: list[Any] = []
         self.parameters: dict[int, tuple[Any, Any]] = {}
         self.columns: dict[int, int] = {}
+        self.externals: list[External] = []
         self._named: dict[int, Form] = {}
 
     def column(self, variable: Any) -> int:
@@ -81,6 +84,8 @@ class Translator(StreamBasedExpressionVisitor):  # type: ignore[misc]
         return self.walk_expression(expression) if descend else form  # type: ignore[no-any-return]
 
     def beforeChild(self, _node: Any, child: Any, _index: int) -> tuple[bool, Any]:  # noqa: N802
+        if isinstance(child, str | NonNumericValue):  # an argument of an external function, passed as it is
+            return False, Form(0.0, {})
         if not hasattr(child, "is_expression_type"):
             return False, Form(float(child), {})
         if child.is_expression_type():
@@ -113,11 +118,21 @@ class Translator(StreamBasedExpressionVisitor):  # type: ignore[misc]
             )
         if isinstance(node, nodes.DivisionExpression) and args[1].is_number and args[1].constant:
             return scaled(args[0], 1 / args[1].constant)
+        if isinstance(node, nodes.ExternalFunctionExpression):
+            return self._external(node, args)
         result = casadi.SX(_operation(node)(*map(self._symbolic, args)))
         if all(arg.is_number for arg in args):
             return Form(float(result), {})
         branches = isinstance(node, nodes.RelationalExpression) or any(arg.branches for arg in args)
         return Form(0.0, {}, result, branches)
+
+    def _external(self, node: Any, args: Sequence[Form]) -> Form:
+        if all(arg.is_number for arg in args):
+            return Form(float(value(node)), {})
+        fixed = [value(given) if arg.is_number else None for given, arg in zip(node.args, args, strict=True)]
+        self.externals.append(External(node._fcn, fixed))
+        result = self.externals[-1](*(self._symbolic(arg) for arg in args if not arg.is_number))
+        return Form(0.0, {}, result, branches=True)
 
     def _symbolic(self, form: Form) -> Any:
         terms = [self.symbols[j] if c == 1 else c * self.symbols[j] for j, c in form.linear.items()]

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from itertools import combinations
 from typing import Any, NamedTuple
 
 from pyomo.core import Binary, Var, value
+from pyomo.core.expr import EqualityExpression, InequalityExpression
 from pyomo.core.expr import logical_expr as nodes
 from pyomo.core.expr.numvalue import is_fixed
 
@@ -62,7 +64,14 @@ class Encoder:
             return surplus, least, math.inf if isinstance(node, nodes.AtLeastExpression) else 0
         if node.is_named_expression_type():
             return self._as_count(node.expr)
-        if not isinstance(node, nodes.BooleanExpression) or isinstance(node, nodes.AllDifferentExpression):
+        if isinstance(node, nodes.AllDifferentExpression):
+            gaps = [total([self._number(a), scaled(self._number(b), -1)]) for a, b in combinations(node.args, 2)]
+            return total([self._at_least(scaled(gap, sign), 1) for gap in gaps for sign in (1, -1)]), len(gaps), math.inf
+        if isinstance(node, EqualityExpression | InequalityExpression):
+            gap = total([self._number(node.args[1]), scaled(self._number(node.args[0]), -1)])
+            is_equation = isinstance(node, EqualityExpression)
+            return gap, 0 if is_equation else int(node.strict), 0 if is_equation else math.inf
+        if not isinstance(node, nodes.BooleanExpression):
             raise ProblemError(f"'{node}' cannot be part of a logical constraint. Put it in a Disjunct.")
         terms = [self._truth(term) for term in node.args]
         if isinstance(node, nodes.ImplicationExpression | nodes.EquivalenceExpression):
@@ -108,14 +117,13 @@ class Encoder:
         return gate
 
     def _number(self, count: Any) -> Form:
-        if is_fixed(count):
-            return Form(float(value(count)), {})
-        form = self._translator.form(count)
+        if isinstance(count, nodes.CountIfExpression):
+            return total([self._truth(term) for term in count.args])
+        form = Form(float(value(count)), {}) if is_fixed(count) else self._translator.form(count)
         variables = [self._translator.variables[column] for column in form.linear]
-        if form.rest is not None or not all(v.is_integer() and None not in v.bounds for v in variables):
-            raise ProblemError(
-                f"The count '{count}' must be a number, or linear in bounded integer variables."
-            )
+        is_whole = all(float(c).is_integer() for c in (form.constant, *form.linear.values()))
+        if form.rest is not None or not is_whole or not all(v.is_integer() and None not in v.bounds for v in variables):
+            raise ProblemError(f"'{count}' must be a whole-valued sum of bounded integers. Else put it in a Disjunct.")
         return form
 
     def _column(self, boolean: Any) -> int:

@@ -82,6 +82,8 @@ class _Translation:
             booleans=self._encoder.booleans,
             disjuncts=self._disjuncts,
             disjunctions=self._groups,
+            trace=self._trace(declared),
+            externals=translator.externals,
         )
 
     def _read(self, block: Any, when: int | None) -> None:
@@ -165,6 +167,15 @@ class _Translation:
             table[:, :, column] = (*(origin or (own, (-math.inf, math.inf))), own)
         declared, guessed, box = (Limits(*pair) for pair in table)
         return declared, guessed, box
+
+    def _trace(self, declared: Limits) -> Vector:
+        """One, or less for a variable with a smaller range. A flowsheet says what a trace of a species is."""
+        reach = np.maximum(*np.abs(declared))
+        trace, flowsheet = np.where(reach > 0, np.minimum(reach, 1.0), 1.0), self._model.flowsheet
+        for variable in (v for amounts in flowsheet.species for v in amounts) if flowsheet else ():
+            if flowsheet and id(variable) in self._translator.columns:
+                trace[self._translator.columns[id(variable)]] = min(1.0, flowsheet.trace)
+        return trace
 
     def _start(self, box: Limits) -> Vector:
         """The model's values, else the middle of a modest range, else the point nearest to one."""
