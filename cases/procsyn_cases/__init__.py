@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from procsyn import Problem, hookimpl
-from procsyn_cases import eight_process, methanol, syngas, two_reactors
+from procsyn_cases import eight_process, hda_shortcut, methanol, syngas, two_reactors
 
 
 @hookimpl
@@ -12,6 +12,7 @@ def procsyn_cases() -> dict[str, Callable[[], Problem]]:
     return {
         "methanol": methanol.build,
         "eight-process": eight_process.build,
+        "hda-shortcut": hda_shortcut.build,
         "syngas": syngas.build,
         "two-reactors": two_reactors.build,
         "two-reactors-two-feeds": two_reactors.build_two_feeds,
