@@ -47,20 +47,27 @@ def draw(seed):
     kinds = rng.choice([["linear"], ["linear", "square", "exp"], list(TERMS), list(TERMS)])
 
     def terms(count):
-        return [(rng.choice([-2, -1, 1, 1, 2]), rng.choice(kinds), *rng.sample(range(SIZE), 2)) for _ in range(count)]
+        return [
+            (rng.choice([-2, -1, 1, 1, 2]), rng.choice(kinds), *rng.sample(range(SIZE), 2))
+            for _ in range(count)
+        ]
 
     def row():
         body, spot = terms(rng.randint(1, 2)), [rng.uniform(0.3, 3.7) for _ in range(SIZE)]
         level = round(sum(c * TERMS[kind](spot[i], spot[j], math) for c, kind, i, j in body), 2)
         return body, rng.choice(["<=", "<=", ">=", "=="]), level, rng.choice([None, None, None, "n", "z"])
 
-    disjunctions = [([f"a{k}" for k in range(rng.randint(2, 3))], True, None), (["b0", "b1"], rng.random() < 0.7, None)]
+    disjunctions = [
+        ([f"a{k}" for k in range(rng.randint(2, 3))], True, None),
+        (["b0", "b1"], rng.random() < 0.7, None),
+    ]
     if rng.random() < 0.4:
         disjunctions.append((["c0", "c1"], True, "a0"))
     names = [name for members, _, _ in disjunctions for name in members]
     return Recipe(
         disjunctions,
-        {name: [row() for _ in range(rng.randint(1, 2))] for name in names} | {None: [row() for _ in range(rng.randint(0, 2))]},
+        {name: [row() for _ in range(rng.randint(1, 2))] for name in names}
+        | {None: [row() for _ in range(rng.randint(0, 2))]},
         {name: rng.randint(0, 4) for name in names},
         terms(3),
         [(*rng.sample([*names, "free"], 2), rng.random() < 0.5) for _ in range(rng.randint(0, 2))],
@@ -84,7 +91,9 @@ def related(row, x, integers, functions):
 
 def as_pyomo(recipe):
     model = pyo.ConcreteModel()
-    model.u = pyo.Var(range(SIZE), bounds=lambda _, i: (0, None if recipe.open_bounds else LIMIT * recipe.scales[i]))
+    model.u = pyo.Var(
+        range(SIZE), bounds=lambda _, i: (0, None if recipe.open_bounds else LIMIT * recipe.scales[i])
+    )
     model.scale = pyo.Param(range(SIZE), mutable=True, initialize=dict(enumerate(recipe.scales)))
     model.n, model.z = pyo.Var(within=pyo.Integers, bounds=(-1, 1)), pyo.Var(within=pyo.Binary)
     model.half, model.free = pyo.Var(initialize=0.5), pyo.BooleanVar()
@@ -97,7 +106,9 @@ def as_pyomo(recipe):
     for index, (names, exclusive, parent) in enumerate(recipe.disjunctions):
         for name in names:
             blocks[parent].add_component(name, blocks.setdefault(name, Disjunct()))
-        blocks[parent].add_component(f"choice{index}", Disjunction(expr=[blocks[name] for name in names], xor=exclusive))
+        blocks[parent].add_component(
+            f"choice{index}", Disjunction(expr=[blocks[name] for name in names], xor=exclusive)
+        )
     for name, rows in recipe.rows.items():
         blocks[name].rows = pyo.ConstraintList(rule=[related(row, x, integers, pyo) for row in rows])
     truth = {name: block.indicator_var for name, block in blocks.items() if name} | {"free": model.free}
@@ -138,7 +149,6 @@ def allowed(recipe, on):
 def solve_one(recipe, on):
     scip = pyscipopt.Model()
     scip.hideOutput()
-    scip.setParam("numerics/feastol", 1e-8)
     x = [scip.addVar(lb=0, ub=LIMIT) for _ in range(SIZE)]
     integers = {"n": scip.addVar(vtype="I", lb=-1, ub=1), "z": scip.addVar(vtype="B")}
     for name, rows in recipe.rows.items():

@@ -7,6 +7,10 @@ from contextlib import contextmanager
 from pathlib import Path
 
 _NAMES_LISTED = 12
+_PYOMO_HINTS = {
+    "Implicit conversion of Pyomo numeric value": "math.exp and the like need a number. Use pyomo.environ.exp",
+    "Cannot convert non-constant Pyomo": "if, max and min need a number, not a variable. Use constraints or a choice",
+}
 
 
 class ProblemError(ValueError):
@@ -61,7 +65,10 @@ def located(where: str) -> Iterator[None]:
 
 def describe_exception(error: BaseException) -> str:
     """One line for an exception, with the last place in the user's own code that it passed."""
-    text = f"{type(error).__name__}: {' '.join(str(error).split())}"
+    said = " ".join(str(error).split())
+    text = next(
+        (hint for cue, hint in _PYOMO_HINTS.items() if cue in said), f"{type(error).__name__}: {said}"
+    )
     for frame in reversed(traceback.extract_tb(error.__traceback__)):
         path = Path(frame.filename)
         if not _is_library(path):

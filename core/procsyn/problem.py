@@ -18,7 +18,10 @@ _HOURS_IN_A_LEAP_YEAR = 8784
 
 @dataclass(frozen=True)
 class Objective:
-    """The user's own objective: a function of the model, its sense, and labels for reports."""
+    """The user's own objective: a function of the model, its sense, and labels for reports.
+
+    `measure` only says what the function returns. Nothing is converted.
+    """
 
     expression: Callable[[PlantModel], Expression]
     sense: Literal["min", "max"] = "min"

@@ -32,7 +32,9 @@ def _register(module: ModuleType) -> None:
 class _Finder:
     """Lets the usual loader run that one module, then registers."""
 
-    def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
         spec = PathFinder.find_spec(name, path, target) if name == _FACTORY_MODULE else None
         if spec and spec.loader:
             execute = spec.loader.exec_module

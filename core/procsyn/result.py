@@ -73,12 +73,16 @@ class Design:
         from pyomo.core import Block, BooleanVar, Var
         from pyomo.gdp import Disjunct
 
-        values = {name: entry["value"] for name, entry in self.variables.get("", {}).items()} | dict(self.choices)
+        values = {name: entry["value"] for name, entry in self.variables.get("", {}).items()} | dict(
+            self.choices
+        )
         inside, active = (Block, Disjunct), set(self.units)
         variables = {v.name: v for v in model.component_data_objects((Var, BooleanVar), descend_into=inside)}
         disjuncts = {d.name: d for d in model.component_data_objects(Disjunct, descend_into=inside)}
         if self.stream_rows or not (values.keys() <= variables.keys() and active <= disjuncts.keys()):
-            raise ProblemError("This design is not one of that model. Load it into the Pyomo model that was solved.")
+            raise ProblemError(
+                "This design is not one of that model. Load it into the Pyomo model that was solved."
+            )
         for name, disjunct in disjuncts.items():
             if not disjunct.indicator_var.fixed:
                 disjunct.indicator_var.set_value(name in active)

@@ -7,17 +7,17 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import Future
+from concurrent.futures import wait
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
 from procsyn.errors import ProblemError
 from procsyn.registry import Registry
 from procsyn.result import Stop
+from procsyn.solver_threads import submit
 
 T = TypeVar("T")
 
-SOLVER_THREAD = "procsyn solver"
 _POLL, _GRACE = 0.05, 0.5  # seconds
 
 
@@ -90,21 +90,12 @@ class Run:
         The call runs on a thread, so it must release the GIL. `cancel` asks it to end. A call that does
         not, as within one huge factorization, is left to finish in the background.
         """
-        outcome: Future[T] = Future()
-
-        def work() -> None:
-            try:
-                outcome.set_result(call())
-            except BaseException as error:
-                outcome.set_exception(error)
-
-        thread = threading.Thread(target=work, name=SOLVER_THREAD, daemon=True)
-        thread.start()
-        while thread.is_alive() and self.time_left():
-            thread.join(_POLL)
-        if thread.is_alive():
+        outcome = submit(call)
+        while not outcome.done() and self.time_left():
+            wait([outcome], _POLL)
+        if not outcome.done():
             cancel()
-            thread.join(_GRACE)
+            wait([outcome], _GRACE)
         if not outcome.done():
             raise Stopped
         return outcome.result()

@@ -271,7 +271,8 @@ class Attempt(Protocol):
 class Initializer(Protocol):
     """One rung of the ladder of starts. Rungs are tried by rising `order` until a start converges.
 
-    A rung with a true class attribute `rescue` is skipped once the structure has a design.
+    A rung with a true class attribute `rescue` is skipped once the structure has a design. Unless its
+    `costly` is false, one that keeps failing on hard structures is dropped once the run has a design.
     """
 
     name: ClassVar[str]

@@ -52,6 +52,7 @@ class Elastic:
 
     name: ClassVar[str] = "elastic"
     order: ClassVar[float] = 40.0
+    costly: ClassVar[bool] = False
     rescue: ClassVar[bool] = True
 
     def starts(self, attempt: Attempt) -> Iterator[Vector]:

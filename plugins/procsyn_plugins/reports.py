@@ -23,7 +23,7 @@ _STOP = {
     Stop.INTERRUPTED: "Interrupted.",
     Stop.ERROR: "Stopped by an error.",
 }
-_NEGLIGIBLE = 1e-7
+_NEGLIGIBLE = 2e-8
 """Shown as zero beside the largest entry of its kind: it is the solver's tolerance."""
 _MOST_ROWS = 200
 _WIDEST_STREAM_TABLE = 6
@@ -33,6 +33,8 @@ _WIDEST_STREAM_TABLE = 6
 def procsyn_report(result: Result) -> Iterator[Any]:
     """The verdict and the ranking, then the best design's streams and costs."""
     yield _summary(result)
+    for warning in result.warnings:
+        yield literal(f"Warning: {warning}", "yellow")
     if result.conflicts:
         heading = (
             "These cannot all hold:" if result.status is Status.INFEASIBLE else "These seem to conflict:"
@@ -47,8 +49,6 @@ def procsyn_report(result: Result) -> Iterator[Any]:
             yield _variables(best)
         if best.costs:
             yield _costs(best.costs, result.measures.get("cost", ""))
-    for warning in result.warnings:
-        yield literal(f"Warning: {warning}", "yellow")
 
 
 def _summary(result: Result) -> Text:
@@ -61,6 +61,8 @@ def _summary(result: Result) -> Text:
     counts = ", ".join(f"{count} {outcome.replace('_', ' ')}" for outcome, count in result.structures.items())
     lines = [f"Solved {solved} in {result.seconds:.1f} s: {counts}."]
     lines += [] if result.bound is None else [f"Proven bound: {_figure(result.bound)}."]
+    if len(result.designs) > 1 and not result.exhaustive:
+        lines.append("The ranking is of the structures solved. Others may belong in it.")
     lines += [_STOP[result.stop]] if result.stop in _STOP else []
     headline = literal(f"{result.problem}: {verdict}" if result.problem else verdict, "bold")
     return Text("\n").join([headline, *map(literal, (*lines, *result.notes))])
@@ -94,7 +96,7 @@ def _difference(design: Design, best: Design) -> str:
     changed = [
         f"{name} = {value}" for name, value in design.choices.items() if best.choices.get(name) != value
     ]
-    return ", ".join([*(f"+ {unit}" for unit in added), *(f"- {unit}" for unit in removed), *changed])
+    return ", ".join([*(f"+{unit}" for unit in added), *(f"-{unit}" for unit in removed), *changed])
 
 
 def _outermost(units: Sequence[str]) -> list[str]:
@@ -193,7 +195,8 @@ def _entry(number: float | None, largest: float) -> str:
         return ""
     if abs(number) <= _NEGLIGIBLE * largest:
         return "0"
-    return f"{number:,.{max(0, _decimals(largest) - 1)}f}"
+    decimals = max(0, _decimals(largest) - 1)
+    return f"{number:,.{decimals}f}" if abs(number) >= 10.0**-decimals else f"{number:.0e}"
 
 
 def _figure(number: float) -> str:

@@ -40,7 +40,7 @@ def test_run_shows_the_ranking_streams_and_costs_with_their_measures():
     assert done.exit_code == 0
     for text in (
         "profit 1793.43 kUSD/yr, feasible",
-        "+ recycle_compression.two_stage",
+        "+recycle_compression.two_stage",
         "-50.00",
         "kmol/s",
         "MPa",

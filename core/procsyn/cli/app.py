@@ -39,9 +39,12 @@ def run(
         typer.Option("--set", metavar="KEY=VALUE", help="Set a parameter, or STRATEGY.OPTION. Repeatable."),
     ] = None,
     solver: Annotated[
-        list[str] | None, typer.Option(metavar="ROLE=NAME", help="A Pyomo solver for nlp, milp or global. Repeatable.")
+        list[str] | None,
+        typer.Option(metavar="ROLE=NAME", help="A Pyomo solver for nlp, milp or global. Repeatable."),
     ] = None,
-    gap: Annotated[float, typer.Option(metavar="FRACTION", help="The relative gap that counts as optimal.")] = 1e-4,
+    gap: Annotated[
+        float, typer.Option(metavar="FRACTION", help="The relative gap that counts as optimal.")
+    ] = 1e-4,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write result.json here.")] = None,
     as_json: Annotated[
         bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")
@@ -52,8 +55,17 @@ def run(
     from procsyn.cli.running import Request, run_command
 
     request = Request(
- target, strategy, top, time_limit, workers, gap, require or [], forbid or [], settings or [], solver or []
-)
+        target,
+        strategy,
+        top,
+        time_limit,
+        workers,
+        gap,
+        require or [],
+        forbid or [],
+        settings or [],
+        solver or [],
+    )
     exit_with(lambda: run_command(request, out, as_json))
 
 

@@ -3,7 +3,6 @@
 import io
 import os
 import sys
-import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
@@ -12,7 +11,7 @@ import typer
 from rich.console import Console
 
 from procsyn.errors import PluginWarning, ProblemError
-from procsyn.run import SOLVER_THREAD
+from procsyn.solver_threads import any_busy
 from procsyn.terminal import literal
 
 FOUND, NOT_FOUND, BAD_INPUT = 0, 1, 2
@@ -60,7 +59,7 @@ def exit_with(command: Callable[[], int]) -> None:
         except KeyboardInterrupt:
             complain("Interrupted before the search began.")
             status = NOT_FOUND
-    if any(thread.name == SOLVER_THREAD for thread in threading.enumerate()):
+    if any_busy():
         sys.stdout.flush()
         os._exit(status)  # an orderly exit would unload the library under a solver that is still at work
     raise typer.Exit(status)

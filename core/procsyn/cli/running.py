@@ -45,7 +45,9 @@ def run_command(request: Request, out: Path | None, as_json: bool) -> int:
             request.top,
             request.time_limit,
             request.workers,
-            gap=request.gap, options=options, solvers=_pairs(request.solvers, "--solver", "nlp=ipopt"),
+            gap=request.gap,
+            options=options,
+            solvers=_pairs(request.solvers, "--solver", "nlp=ipopt"),
             plugins=[progress],
         )
         result = replace(result, options={"target": request.target, **result.options})

@@ -13,6 +13,7 @@ from procsyn.status import decide
 from procsyn_plugins.engine import conflicts
 from procsyn_plugins.engine.context import SearchContext
 from procsyn_plugins.engine.evidence import Evidence
+from procsyn_plugins.engine.inspection import unit_findings
 from procsyn_plugins.engine.program import Program
 from procsyn_plugins.engine.structure.toolkit import Toolkit
 
@@ -35,6 +36,8 @@ def conduct(program: Program, strategy: Strategy, run: Run) -> Result:
             failed = list(evidence.solved) or list(islice(search.structures(), _STRUCTURES_EXPLAINED))
             points = map(toolkit.logic.point, failed[:: math.ceil(len(failed) / _STRUCTURES_EXPLAINED)])
             reasons = conflicts.explain(toolkit, [point for point in points if point is not None])
+    for finding in unit_findings(program, count_equations=not evidence.ranked and stop is Stop.FINISHED):
+        run.warn(finding.text)
     return _result(toolkit, evidence, stop, exhaustive, reasons)
 
 

@@ -47,9 +47,14 @@ def _pulling(toolkit: Toolkit, point: Vector) -> list[Label]:
     if not found.converged or not (abs(found.row_multipliers) > 0.99 * weights).any():
         return []  # no row is violated: the structure is hard to solve, not contradictory
     threshold = 1e-3
+    has_variables = np.diff(problem.derivatives.starts)[:-1] > 0
+    bodies = problem.derivatives(found.values)[0][:-1]
+    is_idle = ~has_variables & (
+        abs(bodies - problem.limits.clip(bodies)) < 1e-9
+    )  # its multiplier is arbitrary
     pulls = {
         label: pull
-        for label, pull in zip(labels, abs(found.row_multipliers), strict=True)
+        for label, pull in zip(labels, abs(found.row_multipliers) * ~is_idle, strict=True)
         if pull > threshold
     }
     for column, pull, number in zip(problem.columns, abs(found.bound_multipliers), found.values, strict=True):

@@ -19,10 +19,31 @@ def inspect(program: Program, run: Run) -> Iterator[Finding]:
         yield Finding(f"The logic is contradictory. These cannot all hold: {'; '.join(map(str, conflict))}.")
     else:
         yield from _decided_units(program, logic)
+    yield from unit_findings(program)
+
+
+def unit_findings(program: Program, count_equations: bool = True) -> Iterator[Finding]:
+    """Units that leave an outlet flow out of their equations, or have too many equations."""
     if flowsheet := program.model.flowsheet:
+        amounts = {id(variable) for variables in flowsheet.species for variable in variables}
         for step in flowsheet.steps:
             if step.unit:
+                yield from _forgotten_flows(program, step, amounts)
+            if step.unit and count_equations:
                 yield from _surplus_equations(program, step, program.rows_of(step.constraints))
+
+
+def _forgotten_flows(program: Program, step: Step, amounts: set[int]) -> Iterator[Finding]:
+    """Outlet flows that the unit says nothing of: the optimizer would make them from nothing."""
+    derivatives, label = program.derivatives, program.model.label
+    rows = [
+        row for row in program.rows_of(step.constraints) if label(program.constraints[row]).owner == step.unit
+    ]
+    mentioned = {column for row in rows for column in derivatives.columns[derivatives.span(row)].tolist()}
+    flows = [v for v in step.unknowns if id(v) in amounts and label(v).text.endswith(" flow")]
+    if missing := [label(v).text for v in flows if program.columns.get(id(v)) not in mentioned]:
+        names = listing(dict.fromkeys(missing))
+        yield Finding(f"Unit {step.unit!r} has no equation for its outlet's {names}. Add a balance.", False)
 
 
 def _decided_units(program: Program, logic: Logic) -> Iterator[Finding]:

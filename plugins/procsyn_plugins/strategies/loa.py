@@ -13,13 +13,14 @@ from procsyn_plugins.strategies.masters.outer import Master
 from procsyn_plugins.strategies.masters.structures import StructureProblem
 from procsyn_plugins.strategies.proofs import unsolved
 
+_FAILURES_BEFORE_ENVELOPES, _FAILURES_PER_MISS = 3, 10
 _COVER_ATTEMPTS = 3
 """A unit is given up on once this many structures that hold it have failed."""
 
 
 @dataclass(frozen=True)
 class Loa:
-    """Logic-based outer approximation, finished by a look at the best design's neighbours.
+    """Logic-based outer approximation, finished by a look at the top designs' neighbours.
 
     Attributes:
         patience: Proposals in a row that may converge without entering the top designs.
@@ -47,44 +48,58 @@ class Loa:
 
 class _LoaRun:
     def __init__(self, options: Loa, search: Search, tangents: Iterable[Row]) -> None:
-        self._options, self._search = options, search
+        self._options, self._search, self._tangents = options, search, list(tangents)
         self._tried = {solution.structure: solution for solution in search.solved()}
         self._iterations = 0
-        self._master = Master(search, options.penalty)
-        for solution in self._tried.values():
-            self._master.learn(solution)
-        self._master.add_tangents(tangents)
+        self._has_envelopes = False
+        self._master = self._new_master()
 
     def run(self) -> Stop | None:
-        search, examined = self._search, None
+        search, examined = self._search, set()
         while self._iterations < self._options.max_iterations:
             self._follow_master()
-            if not search.ranked():  # the master has run dry, which proves nothing: its bounds may be guesses
+            if not (before := search.ranked()[: search.top]):
+                # The master has run dry, which proves nothing: its bounds may be guesses.
                 if not self._solve(islice(unsolved(search), 1)):
                     return None
                 self._iterations += 1
-            elif (best := search.ranked()[0].structure) != examined:
-                examined = best
-                self._solve(search.neighbours(best))
-                if search.ranked()[0].structure == best and len(search.ranked()) >= search.top:
-                    return None
+                continue
+            while fresh := [
+                s.structure for s in search.ranked()[: search.top] if s.structure not in examined
+            ]:
+                examined.add(fresh[0])
+                self._solve(search.neighbours(fresh[0]))
+                if search.ranked()[0] != before[0]:
+                    break  # a new best design: the master may now know better than a walk
             else:
                 return None
         return Stop.ITERATION_LIMIT
 
+    def _new_master(self) -> Master:
+        master = Master(self._search, self._options.penalty, self._has_envelopes)
+        for solution in self._tried.values():
+            master.learn(solution)
+        master.add_tangents(self._tangents)
+        return master
+
     def _follow_master(self) -> None:
         """Solve proposals while the master expects one to enter the top designs, and some do."""
-        misses = 0
+        misses = failures = 0
         while misses < self._options.patience and self._iterations < self._options.max_iterations:
-            ranked = self._search.ranked()
-            to_beat = ranked[self._search.top - 1].objective if len(ranked) >= self._search.top else math.inf
+            if failures >= _FAILURES_BEFORE_ENVELOPES and not self._has_envelopes:
+                self._has_envelopes = True  # a failure leaves no tangent, so the master needs other knowledge
+                self._master = self._new_master()
+            to_beat = self._search.cutoff()
             proposal = self._master.propose()
             if proposal is None or proposal.objective >= to_beat or not self._solve([proposal.structure]):
                 return
             self._iterations += 1
             solution = self._tried[proposal.structure]
             if solution.outcome is Outcome.CONVERGED:
-                misses = 0 if solution.objective < to_beat else misses + 1
+                misses, failures = 0 if solution.objective < to_beat else misses + 1, 0
+            else:
+                failures += 1
+                misses += failures % _FAILURES_PER_MISS == 0 and bool(self._search.ranked())
 
     def _solve(self, structures: Iterable[Structure]) -> bool:
         """Solve those that are new, and say whether there were any."""

@@ -76,17 +76,15 @@ class BigM:
                 if not normal.guesses:
                     search.report_bound(answer.bound * normal.objective_size, without=excluded)
                 best = self._offer(search, answer.points, offered)
+                if answer.bound * normal.objective_size >= search.cutoff(1):
+                    return None
             if answer is None:
                 search.note(
                     f"{self.solver} gave no answer: it failed, or it lacks a function that the model has."
                 )
             if answer is None or not answer.finished:
                 return Stop.TIME_LIMIT if answer and math.isfinite(search.time_left()) else Stop.ERROR
-            if (
-                best is None
-                or answer.bound == -math.inf
-                or answer.bound * normal.objective_size >= search.cutoff(1)
-            ):
+            if best is None or answer.bound == -math.inf:
                 return None
             search.solve_globally(best, seconds=10.0)
             if not _exclude(search, minlp, best):

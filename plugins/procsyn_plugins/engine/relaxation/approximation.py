@@ -16,10 +16,13 @@ _REACH = 100.0
 
 def linear_model(program: Program, logic: Logic, points: list[Vector]) -> LinearModel:
     """The logic and the linear rows, with bounds made finite from the solutions at hand."""
-    seen = np.abs([program.start, *points]).max(axis=0)
-    known = np.minimum(*np.abs(program.box))
-    fallback = np.maximum(seen, np.where(np.isfinite(known), known, 0.0))
-    reach = _REACH * np.where(fallback > 1e-6, np.maximum(fallback, 1.0), seen.max(initial=1.0))
+    seen = np.zeros(len(program.start))
+    for point in points:  # only the columns in use: the others are at their starting values
+        used = program.derivatives.columns[program.in_force(point)[program.derivatives.rows]]
+        seen[used] = np.maximum(seen[used], abs(point[used]))
+    known = np.nan_to_num(np.minimum(*np.abs(program.box)), posinf=0.0)
+    blind = max(seen.max(initial=0.0), abs(program.start).max(initial=0.0), 1.0 if points else _REACH**2)
+    reach = _REACH * np.maximum(np.where(seen > 1e-6, np.maximum(seen, 1.0), blind), known)
     bounds = program.box.within(
         Limits(
             *(

@@ -17,13 +17,14 @@ _IPOPT = {
     "print_level": 0,
     "sb": "yes",
     "option_file_name": "",  # a stray ipopt.opt in the working folder must not change results
-    "max_iter": 300,
+    "max_iter": 200,
     "tol": 1e-9,
     "acceptable_tol": 1e-7,
     "acceptable_constr_viol_tol": 1e-7,
     "bound_relax_factor": 1e-10,
     "honor_original_bounds": "yes",
     "nlp_scaling_method": "none",
+    "expect_infeasible_problem": "yes",  # many structures are
 }
 _WARM = {"mu_init": 1e-6, "bound_push": 1e-7, "bound_frac": 1e-7, "bound_mult_init_method": "mu-based"}
 _TOLERANCES = {"Solve_Succeeded": 1e-9, "Solved_To_Acceptable_Level": 1e-7}

@@ -79,6 +79,9 @@ def _model(problem: Reduced, scaling: Scaling, effort: Effort, run: Run) -> tupl
             "limits/solutions": 1 if effort.feasibility else -1,
             "limits/gap": run.gap / 4,
             "numerics/feastol": 1e-7,
+            # Left alone, these ask the LP solver for more digits than it has, and it complains on the terminal.
+            "constraints/nonlinear/tightenlpfeastol": False,
+            "propagating/obbt/dualfeastol": 1e-7,
         }
     )
     kinds = np.where(problem.program.discrete[problem.columns], "I", "C").tolist()

@@ -144,7 +144,7 @@ class LocalProblem:
                 break
             if found := self.verified(self._problem, optimum.values, optimum):
                 best = optimum, found
-                if optimum.precision < 1e-5 * max(abs(found.solution.objective), 1e-3):
+                if optimum.precision < 4e-5 * max(abs(found.solution.objective), 1e-3):
                     break
             start, warm = optimum.values, True
         return best or (optimum, None)
@@ -166,8 +166,9 @@ class LocalProblem:
 
     def _caveat(self, at_guess: Indices) -> str:
         label = self._program.model.label(self.variables[at_guess[0]])
+        where = f"A variable of {label.owner!r}" if label.owner else label.text
         return (
-            f"{label} has no limit, and ends at a guessed one even after that was widened. "
+            f"{where} keeps growing: it ends at a guessed limit, even after that was widened. "
             "The objective may be unbounded: limit a feed, a product or that quantity."
         )
 

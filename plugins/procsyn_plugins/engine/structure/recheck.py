@@ -96,7 +96,11 @@ class Recheck:
         numbers = [variable.value for variable in variables]
         try:
             for variable, number in zip(variables, numbers, strict=True):
-                trace = program.trace.item(program.columns[id(variable)]) if id(variable) in program.columns else 1.0
+                trace = (
+                    program.trace.item(program.columns[id(variable)])
+                    if id(variable) in program.columns
+                    else 1.0
+                )
                 variable.set_value(math.copysign(max(abs(number), trace), number), skip_validation=True)
             return max(size, min(1.0, _largest_term(body))) or 1.0
         except _EVALUATION_ERRORS:

@@ -8,7 +8,7 @@ import numpy as np
 
 from procsyn import Outcome, Solution
 from procsyn.errors import describe_exception
-from procsyn.search import Answer, Structure, Vector
+from procsyn.search import Answer, Initializer, Structure, Vector
 from procsyn_plugins.engine.solvers import borrowed, scip
 from procsyn_plugins.engine.solvers.linear import solve_linear
 from procsyn_plugins.engine.structure.local import LocalProblem
@@ -16,8 +16,11 @@ from procsyn_plugins.engine.structure.presolve import InfeasibleError, Undefined
 from procsyn_plugins.engine.structure.scaling import scaling_for_proofs
 from procsyn_plugins.engine.structure.toolkit import Solved, Toolkit
 
-_FAILURES_BEFORE_PROOF = 2
-_BRIEF_LOOK = scip.Effort(seconds=2.0, nodes=200, feasibility=True)
+_SMALL = 30
+"""With no more variables than this, every method is cheap."""
+_CREDIT_FOR_SUCCESS = 4
+"""Further tries that a costly method earns each time it decides a hard structure."""
+_BRIEF_LOOK = scip.Effort(seconds=1.0, nodes=200, feasibility=True)
 """The node limit normally ends it, which keeps it repeatable."""
 
 
@@ -29,7 +32,6 @@ class Subproblem:
     ) -> None:
         self._toolkit, self._run, self._structure, self._point = toolkit, toolkit.run, structure, point
         self._local = LocalProblem(toolkit, structure, point, solved)
-        self._has_design = False
 
     def solve(self, thorough: bool) -> Solved:
         """The first start that converges, or with `thorough` the best of them all."""
@@ -93,25 +95,44 @@ class Subproblem:
         return found or given
 
     def _climb(self, thorough: bool) -> Solved | None:
-        solutions = self._local_solutions()
+        solutions = self._local_solutions(thorough)
         return (
             min(solutions, key=lambda found: found.solution.objective, default=None)
             if thorough
             else next(solutions, None)
         )
 
-    def _local_solutions(self) -> Iterator[Solved]:
-        failures = 0
-        for start in self._starts():
-            found = self._local.solve_from(start)
-            if not found and not self._has_design and (failures := failures + 1) == _FAILURES_BEFORE_PROOF:
-                found = self._ask_for_proof(start)  # more starts are wasted on a structure that is infeasible
-            if found:
-                self._has_design = True
-                yield found
+    def _local_solutions(self, thorough: bool) -> Iterator[Solved]:
+        has_design = has_failed = has_asked = False
+        for rung in self._toolkit.ladder:
+            is_rescue = getattr(rung, "rescue", False)
+            is_small = len(self._local.exact.columns) <= _SMALL
+            if has_failed and not (has_design or has_asked) and (is_rescue or is_small):
+                has_asked = True  # more starts are wasted on a structure that is infeasible
+                if (is_small or self._may_try(scip.Effort)) and (found := self._ask_for_proof()):
+                    has_design = True
+                    yield found
+            is_rationed = has_asked and not (thorough or is_small) and getattr(rung, "costly", True)
+            if (is_rescue and has_design) or (is_rationed and not self._may_try(type(rung))):
+                continue
+            for start in self._starts(rung):
+                if found := self._local.solve_from(start):
+                    self._toolkit.credit[type(rung)] += _CREDIT_FOR_SUCCESS * is_rationed
+                    has_design = True
+                    yield found
+                has_failed |= not found
 
-    def _ask_for_proof(self, near: Vector) -> Solved | None:
-        for answer in self._answers(_BRIEF_LOOK, near):
+    def _may_try(self, method: type) -> bool:
+        """Whether to spend on a costly method. One that keeps failing is dropped once the run has a design."""
+        if not self._local.solved:
+            return True
+        has_credit = self._toolkit.credit[method] > 0
+        self._toolkit.credit[method] -= has_credit
+        return has_credit
+
+    def _ask_for_proof(self) -> Solved | None:
+        for answer in self._answers(_BRIEF_LOOK, None):
+            self._toolkit.credit[scip.Effort] += _CREDIT_FOR_SUCCESS * bool(answer.finished or answer.points)
             if answer.bound == math.inf:
                 raise InfeasibleError
             if answer.points:
@@ -127,13 +148,10 @@ class Subproblem:
             return borrowed.solve_globally(own, exact, scaling, effort, self._run)
         return scip.solve_globally(exact, scaling, effort, self._run)
 
-    def _starts(self) -> Iterator[Vector]:
-        for rung in self._toolkit.ladder:
-            if getattr(rung, "rescue", False) and self._has_design:
-                continue
-            try:
-                for start in rung.starts(self._local):
-                    yield np.asarray(start, dtype=float).reshape(self._point.shape)
-            except Exception as error:
-                cause = describe_exception(error)
-                self._run.warn(f"Initializer {type(rung).__name__} failed and was skipped: {cause}.")
+    def _starts(self, rung: Initializer) -> Iterator[Vector]:
+        try:
+            for start in rung.starts(self._local):
+                yield np.asarray(start, dtype=float).reshape(self._point.shape)
+        except Exception as error:
+            cause = describe_exception(error)
+            self._run.warn(f"Initializer {type(rung).__name__} failed and was skipped: {cause}.")

@@ -1,5 +1,6 @@
 """What the solves of all structures share, and what one of them returns."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,11 +33,13 @@ class Toolkit:
     Attributes:
         species: For each species, the columns of its flows or mole fractions.
         solvers: The user's own Pyomo solvers, by role.
+        credit: For each costly method, how many more hard structures it may be tried on.
     """
 
     def __init__(self, program: Program, run: Run) -> None:
         self.program, self.run = program, run
         self.solvers = {role: find_solver(role, solver) for role, solver in run.solvers.items()}
+        self.credit: dict[type, int] = defaultdict(lambda: 1)
         self.logic = Logic(program, run)
         self.analysis = Analysis(program, self.logic, run)
         self.sweep, self.recheck = Sweep(program, run), Recheck(program)

@@ -65,8 +65,14 @@ class Encoder:
         if node.is_named_expression_type():
             return self._as_count(node.expr)
         if isinstance(node, nodes.AllDifferentExpression):
-            gaps = [total([self._number(a), scaled(self._number(b), -1)]) for a, b in combinations(node.args, 2)]
-            return total([self._at_least(scaled(gap, sign), 1) for gap in gaps for sign in (1, -1)]), len(gaps), math.inf
+            gaps = [
+                total([self._number(a), scaled(self._number(b), -1)]) for a, b in combinations(node.args, 2)
+            ]
+            return (
+                total([self._at_least(scaled(gap, sign), 1) for gap in gaps for sign in (1, -1)]),
+                len(gaps),
+                math.inf,
+            )
         if isinstance(node, EqualityExpression | InequalityExpression):
             gap = total([self._number(node.args[1]), scaled(self._number(node.args[0]), -1)])
             is_equation = isinstance(node, EqualityExpression)
@@ -122,8 +128,14 @@ class Encoder:
         form = Form(float(value(count)), {}) if is_fixed(count) else self._translator.form(count)
         variables = [self._translator.variables[column] for column in form.linear]
         is_whole = all(float(c).is_integer() for c in (form.constant, *form.linear.values()))
-        if form.rest is not None or not is_whole or not all(v.is_integer() and None not in v.bounds for v in variables):
-            raise ProblemError(f"'{count}' must be a whole-valued sum of bounded integers. Else put it in a Disjunct.")
+        if (
+            form.rest is not None
+            or not is_whole
+            or not all(v.is_integer() and None not in v.bounds for v in variables)
+        ):
+            raise ProblemError(
+                f"'{count}' must be a whole-valued sum of bounded integers. Else put it in a Disjunct."
+            )
         return form
 
     def _column(self, boolean: Any) -> int:

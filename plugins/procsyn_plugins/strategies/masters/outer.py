@@ -2,10 +2,13 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from procsyn import Search, Solution
-from procsyn.search import Row
+from procsyn.search import LinearModel, Row
 from procsyn_plugins.strategies.masters.structures import StructureProblem
 
 
@@ -25,8 +28,8 @@ class Master(StructureProblem):
     master's objective is then an estimate and not a bound.
     """
 
-    def __init__(self, search: Search, penalty: float) -> None:
-        model = search.linear_model()
+    def __init__(self, search: Search, penalty: float, with_envelopes: bool = False) -> None:
+        model = _with_envelopes(search) if with_envelopes else search.linear_model()
         super().__init__(search, model)
         self._penalty = penalty
         self._tangents: list[_Tangent] = []
@@ -35,7 +38,7 @@ class Master(StructureProblem):
         self.milp.set_option("mip_pscost_minreliable", 0)
         self.milp.set_costs({model.objective: 1.0})
         for row in model.rows:
-            self.milp.add(self.scaled(row)[0])
+            self.milp.add(self.tidy(row))
 
     def learn(self, solution: Solution) -> None:
         """Exclude a solved structure, and add its tangents."""
@@ -65,6 +68,16 @@ class Master(StructureProblem):
                 excess = (sum(c * point[column] for column, c in row.coefficients.items()) - row.upper) / size
                 if excess > self.milp.upper[allowance] + 1e-9:
                     self.milp.set_bounds(allowance, 0.0, excess)
+
+
+def _with_envelopes(search: Search) -> LinearModel:
+    """The valid relaxation, within the bounds that the linear model guesses."""
+    valid, guessed = search.relaxation(), search.linear_model()
+    lower, upper, own = valid.lower.copy(), valid.upper.copy(), slice(valid.objective)
+    lower[own], upper[own] = (
+        np.clip(side[own], lower[own], upper[own]) for side in (guessed.lower, guessed.upper)
+    )
+    return replace(valid, lower=lower, upper=upper)
 
 
 def _upper_limits(row: Row) -> Iterator[Row]:

@@ -7,10 +7,8 @@ import numpy as np
 
 from procsyn import Search, Solution
 from procsyn.search import Group, Row, Vector
-from procsyn_plugins.strategies.masters.structures import StructureProblem
+from procsyn_plugins.strategies.masters.structures import NEGLIGIBLE, StructureProblem
 
-_NEGLIGIBLE = 1e-8
-"""A coefficient this small beside a row's largest is moved into the row's limits."""
 _VIOLATED = 1e-6
 
 
@@ -51,18 +49,6 @@ class RelaxedMaster(StructureProblem):
         for limit, sides in ((lower, (0.0, math.inf)), (upper, (-math.inf, 0.0))):
             if math.isfinite(limit):
                 self.milp.add(Row(copies | {when: -limit}, *sides))
-
-    def tidy(self, row: Row) -> Row:
-        """The row scaled, and loosened until none of its numbers is beyond the solver's range."""
-        scaled, _ = self.scaled(row)
-        terms, lower, upper = dict(scaled.coefficients), scaled.lower, scaled.upper
-        for column, c in scaled.coefficients.items():
-            if abs(c) < _NEGLIGIBLE:
-                least, most = sorted((c * self.milp.lower[column], c * self.milp.upper[column]))
-                lower, upper = lower - most, upper - least
-                del terms[column]
-        lower = lower if abs(lower) < 1 / _NEGLIGIBLE else -math.inf
-        return Row(terms, lower, upper if abs(upper) < 1 / _NEGLIGIBLE else math.inf, row.when)
 
     def learn(self, solution: Solution) -> None:
         """Tighten the relaxation where a solution lies."""
@@ -115,7 +101,7 @@ class RelaxedMaster(StructureProblem):
         low, high = low if abs(low) < 1e7 else -math.inf, high if abs(high) < 1e7 else math.inf
         copy = self.milp.add_column(min(low, 0.0), max(high, 0.0))
         for end, sign in ((low, -1.0), (high, 1.0)):
-            if math.isfinite(end) and abs(end) > _NEGLIGIBLE:
+            if math.isfinite(end) and abs(end) > NEGLIGIBLE:
                 terms = {copy: sign} | {member: -sign * end * weight for member, weight in weights.items()}
                 self.milp.add(Row(terms, -math.inf, sign * end * constant))
         return copy

@@ -8,6 +8,8 @@ from procsyn import Search
 from procsyn.search import LinearModel, Row, Structure
 from procsyn_plugins.highs import Milp, Verdict
 
+NEGLIGIBLE = 1e-8
+"""A coefficient this small beside a row's largest is moved into the row's limits."""
 _MOST_BITS = 16
 """An integer with a wider range has no integer cut that a solver's tolerances would honour."""
 
@@ -69,6 +71,18 @@ class StructureProblem:
         return Row(
             {column: c / size for column, c in terms.items()}, row.lower / size, row.upper / size, row.when
         ), size
+
+    def tidy(self, row: Row) -> Row:
+        """The row scaled, and loosened until none of its numbers is beyond the solver's range."""
+        scaled, _ = self.scaled(row)
+        terms, lower, upper = dict(scaled.coefficients), scaled.lower, scaled.upper
+        for column, c in scaled.coefficients.items():
+            if abs(c) < NEGLIGIBLE:
+                least, most = sorted((c * self.milp.lower[column], c * self.milp.upper[column]))
+                lower, upper = lower - most, upper - least
+                del terms[column]
+        lower = lower if abs(lower) < 1 / NEGLIGIBLE else -math.inf
+        return Row(terms, lower, upper if abs(upper) < 1 / NEGLIGIBLE else math.inf, row.when)
 
     def _time_left(self) -> float:
         return max(0.0, min(self._search.time_left(), self._deadline - time.monotonic()))
