@@ -88,3 +88,7 @@ def procsyn_command(*arguments, **options):
         timeout=120,
         **options,
     )
+
+
+GLOBAL = ["auto", "gloa", "lbb", "bigm", "hull", "cutting-planes"]
+STRATEGIES = [*GLOBAL, "enumerate", "loa", "md", "ldsda"]

@@ -7,7 +7,7 @@ from pyomo.gdp import Disjunction
 import procsyn
 from procsyn import ProblemError, Range, Superstructure
 from procsyn_plugins.units import Bypass, Feed, Product
-from support import plain, recycle_plant
+from support import GLOBAL, STRATEGIES, plain, recycle_plant
 
 
 def separable(count):
@@ -71,7 +71,7 @@ def test_loa_ranks_the_top_designs_of_a_linear_plant():
 
 
 def test_the_iteration_limit_is_reported():
-    result = procsyn.solve(separable(20)[0], "loa", top=50, options={"max_iterations": 2})
+    result = procsyn.solve(separable(7)[0], "loa", top=50, options={"max_iterations": 2})
     assert (result.stop, result.options["strategy_options"]["max_iterations"]) == ("iteration_limit", 2)
 
 
@@ -110,3 +110,82 @@ def test_a_strategy_that_solves_nothing_proves_nothing():
 
     result = procsyn.solve(plain(recycle_plant()), Idle())
     assert (result.status, result.stop, sum(result.structures.values())) == ("unknown", "finished", 0)
+
+
+def coupled(count, concave=False):
+    """Meet one demand from units with a charge c and a cost q x^2 each.
+
+    A set S of units costs sum(c) + D^2 / sum(1 / q), so with whole 1 / q a knapsack gives the optimum.
+    """
+    charges, reaches = [3 + 7 * i % 11 + 0.01 * i for i in range(count)], [1 + 5 * i % 7 for i in range(count)]
+    model, demand = pyo.ConcreteModel(), 2.0 * count
+    model.x, model.cost = pyo.Var(range(count), bounds=(0, demand)), pyo.Var(range(count), bounds=(0, 9 + demand**2))
+
+    def options(m, i):
+        law = m.x[i] ** 2 / reaches[i] + (3 * pyo.sin(m.x[i] + m.x[i - 1 if i else 1]) + 3 if concave else 0)
+        return [[m.cost[i] >= charges[i] + law], [m.x[i] == 0, m.cost[i] == 0]]
+
+    model.unit = Disjunction(range(count), rule=options)
+    model.demand = pyo.Constraint(expr=sum(model.x.values()) == demand)
+    model.total = pyo.Objective(expr=sum(model.cost.values()))
+    cheapest = {0: 0.0}
+    for charge, reach in zip(charges, reaches, strict=True):
+        for total, cost in list(cheapest.items()):
+            cheapest[total + reach] = min(cheapest.get(total + reach, 1e9), cost + charge)
+    return model, min(cost + demand**2 / total for total, cost in cheapest.items() if total)
+
+
+@pytest.mark.parametrize("strategy", ["loa", "gloa", "lbb", "md", "auto"])
+def test_the_searches_prune_a_coupled_convex_model(strategy):
+    model, optimum = coupled(20)
+    result = procsyn.solve(model, strategy, top=1)
+    assert result.objective == pytest.approx(optimum, rel=1e-6)
+    assert sum(result.structures.values()) < 2000
+    assert result.status == ("feasible" if strategy in ("loa", "md") else "optimal")
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_a_time_limit_keeps_what_was_found(strategy):
+    """How closely the limit is kept is measured in benchmarks/time_limit.py."""
+    result = procsyn.solve(coupled(40, concave=True)[0], strategy, time_limit=3)
+    assert (result.status, result.warnings) == ("feasible", [])
+    assert result.stop in ("time_limit", "finished")
+
+
+def test_ldsda_finds_ordered_choices_by_itself():
+    model = pyo.ConcreteModel()
+    model.trays, model.feed = pyo.Var(bounds=(1, 30)), pyo.Var(within=pyo.Integers, bounds=(1, 30))
+    model.count = Disjunction(expr=[[model.trays == n] for n in range(1, 31)])
+    model.below_top = pyo.Constraint(expr=model.feed <= model.trays)
+    model.cost = pyo.Objective(expr=(model.trays - 21) ** 2 + 3 * (model.feed - model.trays / 3) ** 2)
+    result = procsyn.solve(model, "ldsda")
+    assert (result.objective, result.designs[0].choices) == (pytest.approx(0, abs=1e-9), {"feed": 7})
+    assert "found 2 ordered choices" in result.notes[0]
+    assert sum(result.structures.values()) < 100
+
+
+def test_md_linearizes_an_absent_unit_without_solving_its_flowsheet():
+    result = procsyn.solve(procsyn.load("two-reactors-two-feeds"), "md", top=1)
+    assert result.objective == pytest.approx(1307.1, abs=0.05)
+    assert result.notes == ["md suboptimized 1 of 1 absent subsystem."]
+
+
+def test_cuts_from_the_hull_raise_the_bound_of_big_m():
+    (note,) = procsyn.solve(procsyn.load("eight-process"), "cutting-planes").notes
+    assert float(note.rstrip(".").split()[-1]) > 1
+
+
+@pytest.mark.parametrize(
+    ("case", "strategy", "options", "objective", "status"),
+    [
+        *(("eight-process", name, {}, 68.0097, "optimal" if name in GLOBAL else "feasible") for name in STRATEGIES),
+        *(("syngas", name, {}, 4669.02, "optimal") for name in ("gloa", "bigm", "hull")),
+        ("syngas", "loa", {}, 4669.02, "feasible"),
+        ("two-reactors", "md", {}, 99.2396, "feasible"),
+        ("methanol", "md", {}, 1793.43, "feasible"),
+        ("methanol", "lbb", {"subproblems": "local"}, 1793.43, "feasible"),
+    ],
+)
+def test_published_optima(case, strategy, options, objective, status):
+    result = procsyn.solve(procsyn.load(case), strategy, top=1, options=options)
+    assert (result.objective, result.status) == (pytest.approx(objective, rel=2e-6), status)

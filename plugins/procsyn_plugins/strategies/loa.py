@@ -14,6 +14,8 @@ from procsyn_plugins.strategies.masters.structures import StructureProblem
 from procsyn_plugins.strategies.proofs import unsolved
 
 _FAILURES_BEFORE_ENVELOPES, _FAILURES_PER_MISS = 3, 10
+_MOST_EXAMINED = 5
+"""Top designs whose neighbours are solved."""
 _COVER_ATTEMPTS = 3
 """A unit is given up on once this many structures that hold it have failed."""
 
@@ -64,15 +66,16 @@ class _LoaRun:
                     return None
                 self._iterations += 1
                 continue
+            is_cut_short = self._iterations >= self._options.max_iterations
             while fresh := [
-                s.structure for s in search.ranked()[: search.top] if s.structure not in examined
+                s.structure for s in search.ranked()[: min(search.top, _MOST_EXAMINED)] if s.structure not in examined
             ]:
                 examined.add(fresh[0])
                 self._solve(search.neighbours(fresh[0]))
                 if search.ranked()[0] != before[0]:
                     break  # a new best design: the master may now know better than a walk
             else:
-                return None
+                return Stop.ITERATION_LIMIT if is_cut_short else None
         return Stop.ITERATION_LIMIT
 
     def _new_master(self) -> Master:

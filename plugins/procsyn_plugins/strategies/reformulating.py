@@ -30,7 +30,8 @@ class BigM:
     itself and cut off, and the solver runs again.
 
     Attributes:
-        solver: "scip" (or the user's global solver), "bonmin" or "mindtpy". The last two prove nothing.
+        solver: "scip" (or the user's global solver), "bonmin" or "mindtpy". The last two prove nothing,
+            and may fail on the perspective functions of a hull.
         basic_steps: How many pairs of disjunctions to intersect first.
         max_iterations: The most runs of the solver.
     """

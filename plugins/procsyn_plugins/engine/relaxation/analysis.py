@@ -14,6 +14,7 @@ from procsyn_plugins.engine.relaxation.curvature import is_convex
 from procsyn_plugins.engine.relaxation.envelopes import envelope, tangent
 from procsyn_plugins.engine.relaxation.lifting import Definition, Lifted
 from procsyn_plugins.engine.relaxation.propagation import Box, Propagation
+from procsyn_plugins.engine.structure.scaling import sizes_for_proofs
 
 
 class Analysis:
@@ -92,22 +93,19 @@ class Analysis:
         return Limits(np.minimum(lower, upper), upper)
 
     def sizes(self, points: Sequence[Vector]) -> Vector:
-        """The typical size of each lifted column: what was seen, within three decades of a modest bound."""
-        program, lifted = self._program, self.lifted
-        seen = np.nan_to_num(
-            [abs(lifted.lift(point)) for point in points or [program.start]], posinf=0.0
-        ).max(axis=0)
-        objectives = [program.derivatives(point)[0][-1] for point in points]
-        seen[lifted.objective] = np.abs(np.nan_to_num(objectives)).max(initial=0.0)
-        reach = np.maximum(*np.abs(self.bounds()))
-        is_modest = (reach > 0) & (reach < 1e6 * np.maximum(seen, 1e3))
-        sizes = np.where(
-            is_modest,
-            np.clip(np.where(seen > 1e-6 * reach, seen, 1.0), 1e-3 * reach, reach),
-            np.maximum(seen, 1.0),
-        )
-        sizes[: lifted.objective][program.discrete] = 1.0
-        return np.maximum(sizes, 1e-9)
+        """The typical size of each lifted column. The objective's is the largest seen."""
+        program, lifted, bounds = self._program, self.lifted, self.bounds()
+        own, reach = np.arange(lifted.objective), np.maximum(*np.abs(bounds))
+        seen = np.nan_to_num([abs(lifted.lift(point)) for point in points or [program.start]], posinf=0.0).max(axis=0)
+        reference = bounds.at(own).clip(points[0] if points else program.start)
+        typical = sizes_for_proofs(program.derivatives, reference, bounds.at(own), program.limits)
+        typical = np.where(program.discrete, 1.0, np.maximum(typical, seen[own]))
+        sizes = np.maximum(seen, np.nan_to_num(abs(lifted.lift(typical)), posinf=0.0))
+        sizes = np.clip(np.where(sizes > 0, sizes, 1.0), np.where(reach < 1e6, 1e-3 * reach, 0.0), np.where(reach > 0, reach, 1.0))
+        sizes[own] = typical
+        levels = np.nan_to_num([abs(program.derivatives(point)[0][-1]) for point in points or [typical]], posinf=0.0)
+        sizes[lifted.objective] = levels.max() if levels.max() > 1e-9 else 1.0
+        return np.maximum(sizes, 1e-12)
 
     def cuts(self, point: Vector, when: int | None) -> Iterator[Row]:
         """Valid tangents at a point, for what holds while `when` is one."""
@@ -115,7 +113,7 @@ class Analysis:
             return
         program, values = self._program, self.lifted.lift(point)
         for definition in self._curves.get(when, ()):
-            if math.isfinite(spot := values[definition.arguments[0]]):
+            if math.isfinite(spot := values.item(definition.arguments[0])):
                 yield from tangent(definition, self.boxes[when], spot)
         if rows := self._quadratic_forms.get(when):
             inside = np.clip(

@@ -23,6 +23,7 @@ from procsyn_plugins.engine.structure.toolkit import Solved, Toolkit
 from procsyn_plugins.outside import find_solver
 
 _WIDENINGS = 3
+_STEEP = 100.0
 _CONTINUATION_SOLVES = 6
 
 
@@ -30,8 +31,10 @@ class LocalProblem:
     """A structure's presolved problem, and the ways to a local optimum of it."""
 
     def __init__(
-        self, toolkit: Toolkit, structure: Structure, point: Vector, solved: Sequence[Solution]
+        self, toolkit: Toolkit, structure: Structure, point: Vector, solved: Sequence[Solution], zero: Sequence[int] = ()
     ) -> None:
+        """The columns `zero` are held at zero in local solves."""
+        self._zero = zero
         self._toolkit, self._program, self._run, self._point = toolkit, toolkit.program, toolkit.run, point
         self.structure, self.solved = structure, solved
 
@@ -95,7 +98,7 @@ class LocalProblem:
             elif found:
                 return self._with_convex_bound(found, optimum)
             elif not binding.any():
-                break
+                return best or self._solve_at_zero_size(start, optimum.values)
             start, bounds = optimum.values, _widened(bounds, declared) if optimum.converged else declared
         return best
 
@@ -118,9 +121,8 @@ class LocalProblem:
     def _problem(self) -> Reduced:
         """The same without absent species."""
         exact = self.exact
-        if absent := absent_columns(
-            exact, self._toolkit.species, exact.bounds.clip(self._point[exact.columns])
-        ):
+        start = exact.bounds.clip(self._point[exact.columns])
+        if absent := [*absent_columns(exact, self._toolkit.species, start), *self._zero]:
             with suppress(InfeasibleError, UndefinedError):
                 return presolve(self._program, self._point, zero=absent)
         return exact
@@ -148,6 +150,21 @@ class LocalProblem:
                     break
             start, warm = optimum.values, True
         return best or (optimum, None)
+
+    def _solve_at_zero_size(self, start: Vector, end: Vector) -> Solved | None:
+        """Finish a solve that stalled on a size near zero, where a power law has no finite slope.
+
+        Held at exactly zero, the size leaves the problem and takes the slope with it.
+        """
+        problem, derivatives = self._problem, self._problem.derivatives
+        sizes, row_sizes = scaling_at(problem, start)
+        is_tiny = (problem.bounds.lower == 0) & (end < 1e-4 * sizes)
+        slopes = derivatives(np.where(is_tiny, 0.0, end))[1] * sizes[derivatives.columns] / row_sizes[derivatives.rows]
+        steep = np.unique(derivatives.columns[~(abs(slopes) < _STEEP) & is_tiny[derivatives.columns]])
+        if self._zero or not len(steep):
+            return None
+        face = LocalProblem(self._toolkit, self.structure, self._point, self.solved, problem.columns[steep].tolist())
+        return face.solve_from(problem.expand(end))
 
     def _borrow(self, solver: Any, start: Vector, bounds: Limits) -> Optimum:
         scaling = scaling_at(self._problem, start)

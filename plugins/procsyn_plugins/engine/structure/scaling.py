@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from procsyn.search import Vector
+from procsyn_plugins.engine.program import Derivatives, Limits
 from procsyn_plugins.engine.structure.reduced import Reduced
 
 
@@ -16,42 +17,40 @@ class Scaling(NamedTuple):
 
 
 def scaling_at(problem: Reduced, values: Vector) -> Scaling:
-    """Sizes from a point and the Jacobian there.
-
-    A row is as large as its largest term. A variable that is near zero says nothing of its own size, so
-    it is taken to be as large as it must be to matter in its rows, as far as its bounds allow.
-    """
+    """Sizes from a point and the Jacobian there. A row is as large as its largest term."""
     derivatives = problem.derivatives
-    rows, columns = derivatives.rows, derivatives.columns
-    slopes = np.abs(np.nan_to_num(derivatives(values)[1], posinf=0.0, neginf=0.0))
+    sizes = column_sizes(derivatives, values, problem.box, problem.limits)
+    largest = _largest_terms(derivatives, _slopes(derivatives, values), sizes)
+    return Scaling(sizes, np.where(largest > 1e-12, largest, 1.0))
 
-    def row_sizes(sizes: Vector) -> Vector:
-        largest = np.zeros(problem.bodies.numel())
-        np.maximum.at(largest, rows, slopes * sizes[columns])
-        return largest
 
-    terms = row_sizes(np.abs(values))[rows]
+def column_sizes(derivatives: Derivatives, values: Vector, box: Limits, limits: Limits) -> Vector:
+    """How large each variable is.
+
+    One that is near zero says nothing of its own size, so it is taken to be as large as it must be to
+    matter in its rows, as far as its bounds allow.
+    """
+    columns, slopes = derivatives.columns, _slopes(derivatives, values)
+    largest = _largest_terms(derivatives, slopes, np.abs(values))
+    stated = np.nan_to_num(np.abs(limits), posinf=0.0).max(axis=0)
+    largest[: len(stated)] = np.maximum(largest[: len(stated)], stated)
+    terms = largest[derivatives.rows]
     telling = (terms > 0) & (slopes > 0)
     logs = np.bincount(columns[telling], np.log(terms[telling]) - np.log(slopes[telling]), len(values))
-    matters = np.exp(
-        np.clip(logs / np.maximum(np.bincount(columns[telling], minlength=len(values)), 1), -50, 50)
-    )
-    reach = np.maximum(*np.abs(problem.box))
-    floor = 1e-4 * np.minimum(reach, 1.0)
-    sizes = np.maximum(np.abs(values), np.maximum(0.1 * np.minimum(matters, reach), floor))
-    sizes = np.where(sizes > 0, sizes, 1.0)
-    largest = row_sizes(sizes)
-    return Scaling(sizes, np.where(largest > 1e-12, largest, 1.0))
+    counts = np.maximum(np.bincount(columns[telling], minlength=len(values)), 1)
+    matters, reach = np.exp(np.clip(logs / counts, -50, 50)), np.maximum(*np.abs(box))
+    sizes = np.max([np.abs(values), 0.1 * np.minimum(matters, reach), 1e-4 * np.minimum(reach, 1.0)], axis=0)
+    return np.where(sizes > 0, sizes, 1.0)
 
 
 def scaling_for_proofs(problem: Reduced, values: Vector) -> Scaling:
     """Sizes that leave a well-scaled problem alone, and push no term below a solver's notion of zero."""
     values = problem.box.clip(values)
-    scaling, derivatives = scaling_at(problem, values), problem.derivatives
-    sizes = gentle(scaling.columns)
-    terms = np.abs(np.nan_to_num(derivatives(values)[1], posinf=0.0, neginf=0.0)) * sizes[derivatives.columns]
-    largest, smallest = np.zeros(len(scaling.rows)), np.full(len(scaling.rows), np.inf)
-    np.maximum.at(largest, derivatives.rows, terms)
+    derivatives = problem.derivatives
+    sizes = gentle(sizes_for_proofs(derivatives, values, problem.box, problem.limits))
+    slopes = _slopes(derivatives, values)
+    terms, largest = slopes * sizes[derivatives.columns], _largest_terms(derivatives, slopes, sizes)
+    smallest = np.full(len(largest), np.inf)
     np.minimum.at(smallest, derivatives.rows[terms > 0], terms[terms > 0])
     rows = np.minimum(largest, np.maximum(1.0, 1e5 * smallest))
     # At a stationary point the slopes vanish, and say nothing of a row's size.
@@ -62,7 +61,27 @@ def scaling_for_proofs(problem: Reduced, values: Vector) -> Scaling:
     return Scaling(sizes, gentle(np.maximum(rows, np.minimum(1.0, np.maximum(level, shifted)))))
 
 
+def sizes_for_proofs(derivatives: Derivatives, values: Vector, box: Limits, limits: Limits) -> Vector:
+    """Sizes that also suit the middle of the box, since a global solver looks everywhere.
+
+    A variable scaled too small gives its powers coefficients that the solver rounds to zero.
+    """
+    sizes = column_sizes(derivatives, values, box, limits)
+    reach = np.maximum(*np.abs(box))
+    return np.where(reach < 1e4 * sizes, np.maximum(sizes, 0.1 * reach), sizes)
+
+
 def gentle(sizes: Vector) -> Vector:
     """One for a size that solvers handle as it is, else the nearest power of ten."""
     exponents = np.round(np.log10(np.where(sizes > 1e-12, sizes, 1.0)))
-    return np.where((exponents >= -2) & (exponents <= 2), 1.0, 10.0**exponents)
+    return np.where(abs(exponents) <= 1, 1.0, 10.0**exponents)
+
+
+def _slopes(derivatives: Derivatives, values: Vector) -> Vector:
+    return np.abs(np.nan_to_num(derivatives(values)[1], posinf=0.0, neginf=0.0))
+
+
+def _largest_terms(derivatives: Derivatives, slopes: Vector, sizes: Vector) -> Vector:
+    largest = np.zeros(len(derivatives.starts) - 1)
+    np.maximum.at(largest, derivatives.rows, slopes * sizes[derivatives.columns])
+    return largest
