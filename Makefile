@@ -19,9 +19,10 @@ lint: .venv/installed-lint
 	$(BIN)/lint-imports
 
 benchmark: .venv/installed
-	$(BIN)/python benchmarks/against_gdpopt.py
+	$(BIN)/python benchmarks/peers.py
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/startup.py
+	$(BIN)/python benchmarks/time_limit.py
 
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv

@@ -117,9 +117,15 @@ def coupled(count, concave=False):
 
     A set S of units costs sum(c) + D^2 / sum(1 / q), so with whole 1 / q a knapsack gives the optimum.
     """
-    charges, reaches = [3 + 7 * i % 11 + 0.01 * i for i in range(count)], [1 + 5 * i % 7 for i in range(count)]
+    charges, reaches = (
+        [3 + 7 * i % 11 + 0.01 * i for i in range(count)],
+        [1 + 5 * i % 7 for i in range(count)],
+    )
     model, demand = pyo.ConcreteModel(), 2.0 * count
-    model.x, model.cost = pyo.Var(range(count), bounds=(0, demand)), pyo.Var(range(count), bounds=(0, 9 + demand**2))
+    model.x, model.cost = (
+        pyo.Var(range(count), bounds=(0, demand)),
+        pyo.Var(range(count), bounds=(0, 9 + demand**2)),
+    )
 
     def options(m, i):
         law = m.x[i] ** 2 / reaches[i] + (3 * pyo.sin(m.x[i] + m.x[i - 1 if i else 1]) + 3 if concave else 0)
@@ -178,7 +184,10 @@ def test_cuts_from_the_hull_raise_the_bound_of_big_m():
 @pytest.mark.parametrize(
     ("case", "strategy", "options", "objective", "status"),
     [
-        *(("eight-process", name, {}, 68.0097, "optimal" if name in GLOBAL else "feasible") for name in STRATEGIES),
+        *(
+            ("eight-process", name, {}, 68.0097, "optimal" if name in GLOBAL else "feasible")
+            for name in STRATEGIES
+        ),
         *(("syngas", name, {}, 4669.02, "optimal") for name in ("gloa", "bigm", "hull")),
         ("syngas", "loa", {}, 4669.02, "feasible"),
         ("two-reactors", "md", {}, 99.2396, "feasible"),

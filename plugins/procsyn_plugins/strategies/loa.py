@@ -68,7 +68,9 @@ class _LoaRun:
                 continue
             is_cut_short = self._iterations >= self._options.max_iterations
             while fresh := [
-                s.structure for s in search.ranked()[: min(search.top, _MOST_EXAMINED)] if s.structure not in examined
+                s.structure
+                for s in search.ranked()[: min(search.top, _MOST_EXAMINED)]
+                if s.structure not in examined
             ]:
                 examined.add(fresh[0])
                 self._solve(search.neighbours(fresh[0]))

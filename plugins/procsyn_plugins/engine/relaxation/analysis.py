@@ -96,14 +96,22 @@ class Analysis:
         """The typical size of each lifted column. The objective's is the largest seen."""
         program, lifted, bounds = self._program, self.lifted, self.bounds()
         own, reach = np.arange(lifted.objective), np.maximum(*np.abs(bounds))
-        seen = np.nan_to_num([abs(lifted.lift(point)) for point in points or [program.start]], posinf=0.0).max(axis=0)
+        seen = np.nan_to_num(
+            [abs(lifted.lift(point)) for point in points or [program.start]], posinf=0.0
+        ).max(axis=0)
         reference = bounds.at(own).clip(points[0] if points else program.start)
         typical = sizes_for_proofs(program.derivatives, reference, bounds.at(own), program.limits)
         typical = np.where(program.discrete, 1.0, np.maximum(typical, seen[own]))
         sizes = np.maximum(seen, np.nan_to_num(abs(lifted.lift(typical)), posinf=0.0))
-        sizes = np.clip(np.where(sizes > 0, sizes, 1.0), np.where(reach < 1e6, 1e-3 * reach, 0.0), np.where(reach > 0, reach, 1.0))
+        sizes = np.clip(
+            np.where(sizes > 0, sizes, 1.0),
+            np.where(reach < 1e6, 1e-3 * reach, 0.0),
+            np.where(reach > 0, reach, 1.0),
+        )
         sizes[own] = typical
-        levels = np.nan_to_num([abs(program.derivatives(point)[0][-1]) for point in points or [typical]], posinf=0.0)
+        levels = np.nan_to_num(
+            [abs(program.derivatives(point)[0][-1]) for point in points or [typical]], posinf=0.0
+        )
         sizes[lifted.objective] = levels.max() if levels.max() > 1e-9 else 1.0
         return np.maximum(sizes, 1e-12)
 

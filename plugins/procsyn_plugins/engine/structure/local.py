@@ -31,7 +31,12 @@ class LocalProblem:
     """A structure's presolved problem, and the ways to a local optimum of it."""
 
     def __init__(
-        self, toolkit: Toolkit, structure: Structure, point: Vector, solved: Sequence[Solution], zero: Sequence[int] = ()
+        self,
+        toolkit: Toolkit,
+        structure: Structure,
+        point: Vector,
+        solved: Sequence[Solution],
+        zero: Sequence[int] = (),
     ) -> None:
         """The columns `zero` are held at zero in local solves."""
         self._zero = zero
@@ -159,11 +164,17 @@ class LocalProblem:
         problem, derivatives = self._problem, self._problem.derivatives
         sizes, row_sizes = scaling_at(problem, start)
         is_tiny = (problem.bounds.lower == 0) & (end < 1e-4 * sizes)
-        slopes = derivatives(np.where(is_tiny, 0.0, end))[1] * sizes[derivatives.columns] / row_sizes[derivatives.rows]
+        slopes = (
+            derivatives(np.where(is_tiny, 0.0, end))[1]
+            * sizes[derivatives.columns]
+            / row_sizes[derivatives.rows]
+        )
         steep = np.unique(derivatives.columns[~(abs(slopes) < _STEEP) & is_tiny[derivatives.columns]])
         if self._zero or not len(steep):
             return None
-        face = LocalProblem(self._toolkit, self.structure, self._point, self.solved, problem.columns[steep].tolist())
+        face = LocalProblem(
+            self._toolkit, self.structure, self._point, self.solved, problem.columns[steep].tolist()
+        )
         return face.solve_from(problem.expand(end))
 
     def _borrow(self, solver: Any, start: Vector, bounds: Limits) -> Optimum:

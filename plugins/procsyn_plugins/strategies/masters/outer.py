@@ -9,7 +9,7 @@ import numpy as np
 
 from procsyn import Search, Solution
 from procsyn.search import LinearModel, Row
-from procsyn_plugins.strategies.masters.structures import StructureProblem
+from procsyn_plugins.strategies.masters.hull import HullProblem
 
 
 class _Tangent(NamedTuple):
@@ -20,7 +20,7 @@ class _Tangent(NamedTuple):
     allowance: int
 
 
-class Master(StructureProblem):
+class Master(HullProblem):
     """Outer approximation with an augmented penalty (Viswanathan and Grossmann, 1990).
 
     A tangent of a nonconvex row can cut off good designs. So each is moved out until it admits every
@@ -34,11 +34,6 @@ class Master(StructureProblem):
         self._penalty = penalty
         self._tangents: list[_Tangent] = []
         self._points: list[list[float]] = []
-        self.milp.set_option("mip_pool_soft_limit", 1)  # cutting planes do little for big-M rows
-        self.milp.set_option("mip_pscost_minreliable", 0)
-        self.milp.set_costs({model.objective: 1.0})
-        for row in model.rows:
-            self.milp.add(self.tidy(row))
 
     def learn(self, solution: Solution) -> None:
         """Exclude a solved structure, and add its tangents."""
@@ -56,10 +51,10 @@ class Master(StructureProblem):
         self._tangents += new
 
     def _add(self, tangent: Row) -> _Tangent:
-        row, size = self.scaled(tangent)
+        _, size = self.scaled(tangent)
         price = self._penalty * max(tangent.multiplier * size / self.sizes[self.model.objective], 1e-3)
         slack, allowance = self.milp.add_column(0, math.inf, price), self.milp.add_column(0, 0)
-        self.milp.add(row._replace(coefficients={**row.coefficients, slack: -1.0, allowance: -1.0}))
+        self.add(tangent, slacks=(slack, allowance))
         return _Tangent(tangent, size, allowance)
 
     def _admit(self, tangents: Iterable[_Tangent], points: Sequence[Sequence[float]]) -> None:

@@ -1,4 +1,4 @@
-"""The hull of a valid linear relaxation (Balas, 1985). Its optimum is a proven bound."""
+"""The hull of a valid linear relaxation. Its optimum is a proven bound."""
 
 import math
 from collections.abc import Iterable
@@ -6,25 +6,17 @@ from collections.abc import Iterable
 import numpy as np
 
 from procsyn import Search, Solution
-from procsyn.search import Group, Row, Vector
-from procsyn_plugins.strategies.masters.structures import NEGLIGIBLE, StructureProblem
+from procsyn.search import Row, Vector
+from procsyn_plugins.strategies.masters.hull import HullProblem
 
 _VIOLATED = 1e-6
 
 
-class RelaxedMaster(StructureProblem):
-    """Each Disjunct's rows act on its own copy of the columns, and the copies add up to the original.
-
-    A missing bound only makes this weaker, so none is guessed.
-    """
+class RelaxedMaster(HullProblem):
+    """It has no guessed bound, and each row that is added to it holds at every feasible point."""
 
     def __init__(self, search: Search, relaxed: bool = False, deadline: float = math.inf) -> None:
         super().__init__(search, search.relaxation(), relaxed, deadline)
-        self._groups = {member: group for group in self.model.disjunctions for member in group.members}
-        self._copies: dict[int, dict[int, int]] = {}
-        self.milp.set_costs({self.model.objective: 1.0})
-        for row in self.model.rows:
-            self.add(row)
         for solution in search.ranked()[: 2 * search.top]:
             self.learn(solution)
 
@@ -35,20 +27,6 @@ class RelaxedMaster(StructureProblem):
         return (scaled - 1e-7 * max(1.0, abs(scaled)) if math.isfinite(scaled) else scaled) * self.sizes.item(
             self.model.objective
         )
-
-    def add(self, row: Row) -> None:
-        """Add a valid row."""
-        terms, lower, upper, when, _ = self.tidy(row)
-        if when is None:
-            self.milp.add(Row(terms, lower, upper))
-            return
-        copies = {self._copy(when, column): c for column, c in terms.items()}
-        if lower == upper:
-            self.milp.add(Row(copies | {when: -lower}, 0.0, 0.0))
-            return
-        for limit, sides in ((lower, (0.0, math.inf)), (upper, (-math.inf, 0.0))):
-            if math.isfinite(limit):
-                self.milp.add(Row(copies | {when: -limit}, *sides))
 
     def learn(self, solution: Solution) -> None:
         """Tighten the relaxation where a solution lies."""
@@ -81,27 +59,3 @@ class RelaxedMaster(StructureProblem):
             return max(lower - level, level - upper)
 
         return [row for row in rows if excess(row) > _VIOLATED]
-
-    def _copy(self, when: int, column: int) -> int:
-        if column not in self._copies.get(when, ()):
-            group = self._groups.get(when, Group((when,), when, exclusive=True))
-            parts = [self._share(column, {member: 1.0}, 0.0) for member in group.members]
-            for member, part in zip(group.members, parts, strict=True):
-                self._copies.setdefault(member, {})[column] = part
-            if group.parent is not None:  # none of the members need be chosen
-                parts.append(self._share(column, dict.fromkeys(group.members, -1.0), 1.0))
-            self.milp.add(Row(dict.fromkeys(parts, 1.0) | {column: -1.0}, 0.0, 0.0))
-        return self._copies[when][column]
-
-    def _share(self, column: int, weights: dict[int, float], constant: float) -> int:
-        """A copy that keeps within the column's bounds times a weight, which is linear in indicators."""
-        low, high = (
-            side.item(column) / self.sizes.item(column) for side in (self.model.lower, self.model.upper)
-        )
-        low, high = low if abs(low) < 1e7 else -math.inf, high if abs(high) < 1e7 else math.inf
-        copy = self.milp.add_column(min(low, 0.0), max(high, 0.0))
-        for end, sign in ((low, -1.0), (high, 1.0)):
-            if math.isfinite(end) and abs(end) > NEGLIGIBLE:
-                terms = {copy: sign} | {member: -sign * end * weight for member, weight in weights.items()}
-                self.milp.add(Row(terms, -math.inf, sign * end * constant))
-        return copy
