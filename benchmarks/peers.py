@@ -13,7 +13,7 @@ import sys
 import time
 
 CASES = ["two-reactors", "eight-process", "methanol", "syngas", "hda-shortcut"]
-OURS = ["auto", "loa"]
+OURS = ["auto from the graph", "auto", "loa"]
 PEERS = ["gdpopt.loa", "gdpopt.ric", "gdpopt.enumerate", "big-M, SCIP"]
 
 
@@ -25,7 +25,7 @@ def solve(solver, model, limit):
     import procsyn
 
     if solver in OURS:
-        return procsyn.solve(model, solver, top=1, time_limit=limit).objective
+        return procsyn.solve(model, solver.split()[0], top=1, time_limit=limit).objective
     if solver.startswith("gdpopt"):
         found = pyo.SolverFactory(solver).solve(
             model, nlp_solver="pounce", mip_solver="cbc", time_limit=limit
@@ -52,7 +52,7 @@ def work(case, solver, limit, pipe):
     import procsyn
 
     logging.disable(logging.CRITICAL)
-    model = procsyn.build_model(procsyn.load(case))
+    model = procsyn.load(case) if solver == OURS[0] else procsyn.build_model(procsyn.load(case))
     solve(solver, procsyn.build_model(procsyn.load("two-reactors")), limit)  # loads the solvers' libraries
     started = time.perf_counter()
     try:
@@ -90,11 +90,11 @@ def main():
     arguments = parser.parse_args()
     if not shutil.which("cbc"):
         sys.exit("GDPopt needs CBC on the PATH. On Debian: apt-get install coinor-cbc")
-    print(f"| Case | Objective | {' | '.join(OURS + PEERS)} | LOA ratio | auto ratio |\n|---|" + "--:|" * 9)
+    print(f"| Case | Objective | {' | '.join(OURS + PEERS)} | LOA ratio | auto ratio |\n|---|" + "--:|" * 10)
     ratios = []
     for case in arguments.cases:
         found = {solver: measure(case, solver, arguments.limit) for solver in OURS + PEERS}
-        best = found["auto"][1]
+        best = found[OURS[0]][1]
         ratios.append(found["gdpopt.loa"][0] / found["loa"][0])
         rivals = [found[peer][0] for peer in PEERS if reaches(found[peer][1], best)]
         against_first = f"{min(rivals) / found['auto'][0]:.1f}" if rivals else "no peer reaches it"

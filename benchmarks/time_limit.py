@@ -31,9 +31,14 @@ def main():
         model, started = build(), time.perf_counter()
         result = procsyn.solve(model, strategy, time_limit=LIMIT)
         seconds = time.perf_counter() - started
-        print(
-            f"| `{strategy}` | {seconds:.2f} | {seconds / LIMIT:.2f} | {result.stop} | {len(result.designs)} |"
-        )
+        cells = [
+            f"`{strategy}`",
+            f"{seconds:.2f}",
+            f"{seconds / LIMIT:.2f}",
+            result.stop,
+            len(result.designs),
+        ]
+        print("|", " | ".join(map(str, cells)), "|")
 
 
 if __name__ == "__main__":

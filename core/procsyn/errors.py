@@ -8,8 +8,8 @@ from pathlib import Path
 
 _NAMES_LISTED = 12
 _PYOMO_HINTS = {
-    "Implicit conversion of Pyomo numeric value": "math.exp and the like need a number. Use pyomo.environ.exp",
-    "Cannot convert non-constant Pyomo": "if, max and min need a number, not a variable. Use constraints or a choice",
+    "Implicit conversion of Pyomo numeric value": "Use pyomo.environ.exp and so on, not those of math",
+    "Cannot convert non-constant Pyomo": "if, max and min cannot take a variable. Use constraints",
 }
 
 

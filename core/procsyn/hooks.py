@@ -118,6 +118,11 @@ def procsyn_initialize_model(model: Model, run: Run) -> None:
     """Give the Pyomo variables starting values, for `build_model`."""
 
 
+@hookspec(firstresult=True)
+def procsyn_pyomo_solver(settings: Mapping[str, Any]) -> Any:
+    """The object that Pyomo's ``SolverFactory("procsyn")`` returns. The first answer wins."""
+
+
 @hookspec
 def procsyn_progress(progress: Progress) -> None:
     """Hear that a stage has begun or a structure has been solved."""

@@ -22,9 +22,9 @@ def register_when_possible() -> None:
 
 def _register(module: ModuleType) -> None:
     def make(**settings: Any) -> Any:
-        from procsyn.pyomo_solver import ProcsynSolver
+        from procsyn.registry import Registry
 
-        return ProcsynSolver(**settings)
+        return Registry().call("pyomo_solver", settings=settings)
 
     module.SolverFactory.register("procsyn", doc="Disjunctive, mixed-integer and nonlinear programs")(make)
 

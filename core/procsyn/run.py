@@ -6,19 +6,13 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import wait
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from procsyn.errors import ProblemError
 from procsyn.registry import Registry
 from procsyn.result import Stop
-from procsyn.solver_threads import submit
-
-T = TypeVar("T")
-
-_POLL, _GRACE = 0.05, 0.5  # seconds
 
 
 class Progress(NamedTuple):
@@ -83,22 +77,6 @@ class Run:
         """End the stage here if no time is left. Call it in every long loop."""
         if not self.time_left():
             raise Stopped
-
-    def wait_for(self, call: Callable[[], T], cancel: Callable[[], object] = lambda: None) -> T:
-        """Make a long call into a solver, and stop waiting for it soon after no time is left.
-
-        The call runs on a thread, so it must release the GIL. `cancel` asks it to end. A call that does
-        not, as within one huge factorization, is left to finish in the background.
-        """
-        outcome = submit(call)
-        while not outcome.done() and self.time_left():
-            wait([outcome], _POLL)
-        if not outcome.done():
-            cancel()
-            wait([outcome], _GRACE)
-        if not outcome.done():
-            raise Stopped
-        return outcome.result()
 
     def note(self, text: str) -> None:
         """Add a remark to the result."""

@@ -42,7 +42,7 @@ class Group(NamedTuple):
 
 
 class Traits(NamedTuple):
-    """The form of a model, with its discrete variables relaxed, and how many others its nonlinear rows have."""
+    """The form of a model with its integers relaxed, and how many other variables are in nonlinear rows."""
 
     linear: bool
     convex: bool
@@ -218,7 +218,7 @@ class Search(Protocol):
     def report_bound(
         self, bound: float, *, only: Structure | None = None, without: Collection[Structure] = ()
     ) -> None:
-        """Hand in a proven lower bound (+inf: infeasible) on one structure, or on all `without` some solved ones."""
+        """Hand in a proven bound (+inf: infeasible) on one structure, or on all but some solved ones."""
 
     def note(self, text: str) -> None:
         """Tell the user something about the search."""

@@ -1,6 +1,8 @@
 """The commands and their arguments. Each imports its work only when it runs, so that help is quick."""
 
 import os
+import sys
+import threading
 from pathlib import Path
 from typing import Annotated
 
@@ -101,4 +103,11 @@ def main() -> None:
     os.environ.setdefault(
         "OPENBLAS_NUM_THREADS", "1"
     )  # the matrices are small: more threads only cost memory
-    app(prog_name="procsyn")
+    try:
+        app(prog_name="procsyn")
+    except SystemExit as ending:
+        # An orderly exit would unload a solver's library while an abandoned solve may still be in it.
+        if any(getattr(thread, "is_solving", False) for thread in threading.enumerate()):
+            sys.stdout.flush()
+            os._exit(int(ending.code or 0))
+        raise

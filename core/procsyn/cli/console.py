@@ -11,7 +11,6 @@ import typer
 from rich.console import Console
 
 from procsyn.errors import PluginWarning, ProblemError
-from procsyn.solver_threads import any_busy
 from procsyn.terminal import literal
 
 FOUND, NOT_FOUND, BAD_INPUT = 0, 1, 2
@@ -59,9 +58,6 @@ def exit_with(command: Callable[[], int]) -> None:
         except KeyboardInterrupt:
             complain("Interrupted before the search began.")
             status = NOT_FOUND
-    if any_busy():
-        sys.stdout.flush()
-        os._exit(status)  # an orderly exit would unload the library under a solver that is still at work
     raise typer.Exit(status)
 
 

@@ -22,7 +22,7 @@ class Enumerate:
                 islice(search.structures(), _ENDLESS, None), None
             ):
                 raise ProblemError(
-                    f"Integer {choice.name} has no bound, so enumerate would not end. Give it one, or use auto."
+                    f"Integer {choice.name} has no bound, so enumerate would not end. Use auto."
                 )
         for _ in search.solve_all(search.structures()):
             pass

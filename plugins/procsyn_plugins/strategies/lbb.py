@@ -82,7 +82,7 @@ class _Tree:
             heapq.heappush(self._open, (bound, -next(self._order), {**node, place: part}))
 
     def _relax(self, ranges: list[tuple[int, int]], rounds: int) -> tuple[float, list[float]]:
-        """A node's bound, and its relaxed choices. If the solver fails there is no bound, and nothing is pruned."""
+        """A node's bound and its relaxed choices. If the solver fails there is no bound to prune by."""
         master, model = self._master, self._master.model
         for choice, (low, high) in zip(self._choices, ranges, strict=True):
             ends = _unlimited(low), _unlimited(high)

@@ -44,7 +44,7 @@ class Loa:
         return self.iterate(search, ())
 
     def iterate(self, search: Search, tangents: Iterable[Row]) -> Stop | None:
-        """Alternate between master and subproblems, from the structures solved so far and further tangents."""
+        """Alternate between master and subproblems, from the solutions so far and further tangents."""
         return _LoaRun(self, search, tangents).run()
 
 

@@ -72,7 +72,8 @@ class BigM:
         excluded: set[Structure] = set()
         minlp.steps = VarList(within=Binary)
         for _ in range(self.max_iterations):
-            answer, offered, best = None, set(), None
+            answer, best = None, None
+            offered: set[Any] = set()
             for answer in search.solve_minlp(minlp, self.solver):
                 if not normal.guesses:
                     search.report_bound(answer.bound * normal.objective_size, without=excluded)

@@ -1,4 +1,4 @@
-"""What can be proven about the whole program without solving it. Each part is worked out when first needed."""
+"""What can be proven about the whole program without solving it, each part when first needed."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -113,7 +113,7 @@ class Analysis:
             [abs(program.derivatives(point)[0][-1]) for point in points or [typical]], posinf=0.0
         )
         sizes[lifted.objective] = levels.max() if levels.max() > 1e-9 else 1.0
-        return np.maximum(sizes, 1e-12)
+        return np.asarray(np.maximum(sizes, 1e-12))
 
     def cuts(self, point: Vector, when: int | None) -> Iterator[Row]:
         """Valid tangents at a point, for what holds while `when` is one."""
@@ -124,16 +124,16 @@ class Analysis:
             if math.isfinite(spot := values.item(definition.arguments[0])):
                 yield from tangent(definition, self.boxes[when], spot)
         if rows := self._quadratic_forms.get(when):
-            inside = np.clip(
-                point[: self.lifted.objective], *(side[: self.lifted.objective] for side in self.boxes[when])
-            )
+            own = np.arange(self.lifted.objective)
+            inside = Limits(*map(np.array, self.boxes[when])).at(own).clip(point[own])
             bodies, slopes = program.derivatives(inside)
             for row in rows:
                 coefficients, constant = program.derivatives.tangent(row, inside, bodies, slopes)
                 if math.isfinite(constant) and row == program.objective:
                     yield Row(coefficients | {self.lifted.objective: -1.0}, -math.inf, -constant)
                 elif math.isfinite(constant):
-                    yield Row(coefficients, *(side.item(row) - constant for side in program.limits), when)
+                    lower, upper = (side.item(row) - constant for side in program.limits)
+                    yield Row(coefficients, lower, upper, when)
 
     @cached_property
     def _curves(self) -> dict[int | None, list[Definition]]:

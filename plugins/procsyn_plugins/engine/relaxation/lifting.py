@@ -147,7 +147,7 @@ class Lifted:
         return 1.0, self._column(when, form)
 
     def _monomial(self, column: int) -> tuple[int, float]:
-        """The base and exponent of a whole power. CasADi writes x**3 as x * x**2, which hides its curvature."""
+        """The base and exponent of a whole power. CasADi writes x**3 as x * x**2, hiding its curvature."""
         found = self.definition(column)
         is_whole = (
             found is not None and found.kind == "pow" and found.exponent.is_integer() and found.exponent > 0

@@ -77,7 +77,8 @@ class _Writer:
 
     def _bound_local_columns(self) -> None:
         """A column that only one Disjunct has can keep to that Disjunct's bounds all the time."""
-        program, switches = self._program, {}
+        program = self._program
+        switches: dict[int, int | None] = {}
         for column, row in zip(
             program.derivatives.columns.tolist(), program.derivatives.rows.tolist(), strict=True
         ):
@@ -198,7 +199,7 @@ class _Writer:
         self._add(when, slack, 0.0, 0.0, {})
 
     def _violations_where_defined(self, when: int, local: Limits) -> Iterator[Vector]:
-        """The rows' violations at points where all of a Disjunct's are defined. The copies can rest at one."""
+        """The rows' violations at points where the Disjunct's are defined, and the copies can rest."""
         program, generator = self._program, np.random.default_rng(0)
         is_finite = np.isfinite(local.upper - local.lower)
         low, high = (np.where(is_finite, side, self._reference) for side in local)
@@ -216,8 +217,8 @@ class _Writer:
         name = program.model.label(program.variables[column])
         if not math.isfinite(guess := program.box[side][column]):
             raise ProblemError(
-                f"Variable {name} has no {('lower', 'upper')[side]} bound, and none follows from the constraints. "
-                "This reformulation needs one. Give it a bound, or use the strategy auto, gloa or loa."
+                f"Variable {name} has no {('lower', 'upper')[side]} bound, stated or implied. "
+                "This strategy needs it. Give it one, or use the strategy auto, gloa or loa."
             )
         self._bounds[side][column] = guess
         self._guessed.append(f"a bound on {name}")

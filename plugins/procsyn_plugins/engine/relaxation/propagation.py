@@ -158,7 +158,7 @@ class Propagation:
 
 
 def _from_row(row: Row, box: Box) -> Iterator[tuple[int, Interval]]:
-    ends = [(j, c, *(sorted((c * box.lower[j], c * box.upper[j])))) for j, c in row.coefficients.items() if c]
+    ends = [(j, c, *intervals.product((c, c), box.of(j))) for j, c in row.coefficients.items() if c]
     if not ends and (row.lower > 1e-6 or row.upper < -1e-6):
         raise _EmptyError
     least, most = ([end[k] for end in ends if math.isfinite(end[k])] for k in (2, 3))

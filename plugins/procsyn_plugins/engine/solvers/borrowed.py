@@ -38,7 +38,7 @@ def solve_locally(
     on_rows = -duals * scaling.rows[-1] / scaling.rows[:-1]  # Pyomo's sign is that of d(objective)/d(limit)
     derivatives = problem.derivatives
     pulls = np.append(on_rows, 1.0)[derivatives.rows] * np.nan_to_num(derivatives(values)[1])
-    on_bounds = -np.bincount(derivatives.columns, pulls, len(values))
+    on_bounds = -np.bincount(derivatives.columns, pulls, len(values)).astype(float)
     return Optimum(reply.optimal, values, on_rows, on_bounds, precision=1e-6 * scaling.rows[-1])
 
 

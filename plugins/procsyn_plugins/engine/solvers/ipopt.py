@@ -9,6 +9,7 @@ import numpy as np
 from procsyn import Run
 from procsyn.search import Vector
 from procsyn_plugins.engine.program import Limits
+from procsyn_plugins.engine.solvers.threads import wait_for
 from procsyn_plugins.engine.structure.reduced import Optimum, Reduced
 from procsyn_plugins.engine.structure.scaling import Scaling, scaling_at
 
@@ -102,7 +103,7 @@ class Ipopt:
             "ubg": limits.upper / row_sizes,
         }
         try:
-            found = self._run.wait_for(lambda: self._solver(kind)(**arguments))
+            found = wait_for(self._run, lambda: self._solver(kind)(**arguments))
         except RuntimeError:  # a failure of the solver is a failure to converge
             return Optimum(False, start, np.zeros(len(row_sizes)), np.zeros(len(sizes))), scaling
         self._run.checkpoint()

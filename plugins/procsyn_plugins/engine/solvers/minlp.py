@@ -16,6 +16,7 @@ from procsyn import Model, Run
 from procsyn.errors import unknown_name
 from procsyn.search import Answer, Vector
 from procsyn_plugins.engine.solvers import borrowed, scip
+from procsyn_plugins.engine.solvers.threads import wait_for
 from procsyn_plugins.engine.structure.presolve import whole
 from procsyn_plugins.engine.structure.reduced import Reduced
 from procsyn_plugins.engine.structure.scaling import Scaling
@@ -70,8 +71,8 @@ def _bonmin(problem: Reduced, seconds: float, run: Run) -> Iterator[Answer]:
     nlp = {"x": problem.x, "f": problem.bodies[-1], "g": problem.bodies[:-1, 0]}
     limits = dict(zip(("lbx", "ubx", "lbg", "ubg"), (*problem.bounds, *problem.limits), strict=True))
     with redirect_stdout(io.StringIO()), _keeping_interrupt_handler():
-        solver = run.wait_for(lambda: casadi.nlpsol("minlp", "bonmin", nlp, options))
-        found = run.wait_for(lambda: solver(x0=problem.point[problem.columns], **limits))
+        solver = wait_for(run, lambda: casadi.nlpsol("minlp", "bonmin", nlp, options))
+        found = wait_for(run, lambda: solver(x0=problem.point[problem.columns], **limits))
     point, status = found["x"].full().ravel(), solver.stats()["return_status"]
     usable = status in ("SUCCESS", "LIMIT_EXCEEDED") and abs(float(found["f"])) < 1e30
     yield Answer(-math.inf, [point] * usable, finished=status != "LIMIT_EXCEEDED")

@@ -8,6 +8,7 @@ import numpy as np
 
 from procsyn import Run
 from procsyn.search import Answer
+from procsyn_plugins.engine.solvers.threads import wait_for
 from procsyn_plugins.engine.structure.reduced import Reduced
 from procsyn_plugins.engine.structure.scaling import Scaling
 from procsyn_plugins.engine.tape import ARITHMETIC, Algebra, Tape, UnsupportedError
@@ -44,7 +45,7 @@ def solve_globally(problem: Reduced, scaling: Scaling, effort: Effort, run: Run)
     while (allowed := min(period, deadline - run.seconds, run.time_left())) > 0:
         scip.setParam("limits/time", scip.getSolvingTime() + allowed)
         try:
-            run.wait_for(scip.optimizeNogil, scip.interruptSolve)
+            wait_for(run, scip.optimizeNogil, scip.interruptSolve)
         except Exception:  # pyscipopt raises the base class for every failure of SCIP
             return
         status = scip.getStatus()
@@ -79,7 +80,7 @@ def _model(problem: Reduced, scaling: Scaling, effort: Effort, run: Run) -> tupl
             "limits/solutions": 1 if effort.feasibility else -1,
             "limits/gap": run.gap / 4,
             "numerics/feastol": 1e-7,
-            # Left alone, these ask the LP solver for more digits than it has, and it complains on the terminal.
+            # Left alone, these ask the LP solver for more digits than it has, and it complains.
             "constraints/nonlinear/tightenlpfeastol": False,
             "propagating/obbt/dualfeastol": 1e-7,
         }

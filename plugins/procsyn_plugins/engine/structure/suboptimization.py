@@ -1,4 +1,4 @@
-"""Lagrangean suboptimization of absent units (Kocis and Grossmann, 1989; Kravanja and Grossmann, "PROSYN")."""
+"""Lagrangean suboptimization of absent units (Kravanja and Grossmann, "PROSYN")."""
 
 from dataclasses import replace
 
@@ -32,7 +32,9 @@ def suboptimize(toolkit: Toolkit, existing: Solved, point: Vector, box: Limits) 
     start = toolkit.sweep(point, known)
     free = _free_columns(program, new)
     bounds = program.declared.within(box)
-    part = _priced(program, new, prices, Limits(*(np.where(free, side, start) for side in bounds)))
+    part = _priced(
+        program, new, prices.astype(float), Limits(*(np.where(free, side, start) for side in bounds))
+    )
     try:
         problem = presolve(part, start)
         optimum = solve_linear(problem, toolkit.run) or Ipopt(problem, toolkit.run).optimize(

@@ -38,7 +38,7 @@ class Subproblem:
         return self._outcome(lambda: self._linear() or self._climb(thorough))
 
     def solve_from(self, point: Vector) -> Solved:
-        """The optimum near a point that another solver found. The choices are fixed anew, so nothing leaks."""
+        """The optimum near another solver's point. The choices are fixed anew, so nothing leaks."""
         return self._outcome(
             lambda: self._linear() or self._polish(point, proven=False) or self._climb(False)
         )
@@ -123,7 +123,7 @@ class Subproblem:
                 has_failed |= not found
 
     def _may_try(self, method: type) -> bool:
-        """Whether to spend on a costly method. One that keeps failing is dropped once the run has a design."""
+        """Whether to spend on a costly method. One that keeps failing is dropped once there is a design."""
         if not self._local.solved:
             return True
         has_credit = self._toolkit.credit[method] > 0

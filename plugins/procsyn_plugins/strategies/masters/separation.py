@@ -27,7 +27,8 @@ def hull_cuts(search: Search, rounds: int) -> tuple[list[Row], float, float]:
     for row in model.rows:
         big_m.milp.add(hull.tidy(row))
     targets = _measure_distance(hull)
-    cuts, bounds = [], []
+    cuts: list[Row] = []
+    bounds: list[float] = []
     while big_m.milp.solve(search.time_left) is Verdict.OPTIMAL:
         bounds.append(big_m.milp.objective * sizes.item(model.objective))
         point = big_m.milp.point.tolist()

@@ -6,8 +6,7 @@ from typing import Any
 from pyomo.common.collections import Bunch
 from pyomo.opt import ProblemSense, SolverResults, SolverStatus, TerminationCondition
 
-from procsyn.pipeline import solve
-from procsyn.result import Result, Status, Stop
+from procsyn import Result, Status, Stop, hookimpl, solve
 
 _SETTINGS = ("strategy", "top", "time_limit", "workers", "gap", "solvers", "plugins")
 _ENDINGS = {
@@ -70,6 +69,12 @@ class ProcsynSolver:
 
     def __exit__(self, *_: object) -> None:
         pass
+
+
+@hookimpl
+def procsyn_pyomo_solver(settings: Mapping[str, Any]) -> ProcsynSolver:
+    """A solver with these default settings."""
+    return ProcsynSolver(**settings)
 
 
 def _as_pyomo(result: Result) -> Any:
