@@ -100,3 +100,13 @@ def test_a_unit_that_is_optional_in_name_only():
 def test_an_error_in_a_users_unit_gives_its_line():
     (found,) = errors(line(Custom(lambda unit: 1 / 0)))
     assert found.startswith("Unit 'u0': ZeroDivisionError: division by zero (test_checks.py, line")
+
+
+def test_a_forgotten_balance_is_a_warning_in_check_and_in_a_run():
+    class Forgetful(procsyn.Unit):
+        def build(self, unit):
+            unit.equation("balance", unit["outlet"].flow["A"] == unit["inlet"].flow["A"])
+
+    expected = ["Unit 'u0' has no equation for its outlet's B flow. Add a balance."]
+    assert warnings(line(Forgetful())) == expected
+    assert procsyn.solve(plain(line(Forgetful()))).warnings == expected

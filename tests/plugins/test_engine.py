@@ -189,7 +189,7 @@ def test_a_failure_to_converge_is_not_called_infeasible():
 
     result = procsyn.solve(plain(line(Custom(unsolvable))))
     assert (result.status, result.structures["not_converged"]) == ("unknown", 1)
-    assert any("u0" in line for line in result.conflicts)
+    assert result.conflicts[0] == "u0: impossible"
 
 
 def test_a_point_that_pyomo_cannot_evaluate_is_no_design():

@@ -12,7 +12,7 @@ import procsyn
 import random_models
 from procsyn import ProblemError, Range, Superstructure
 from procsyn_plugins.units import ConversionReactor, Feed, PowerLaw, Product
-from support import GLOBAL, STRATEGIES, Custom, plain, recycle_cost, recycle_plant
+from support import GLOBAL, STRATEGIES, Custom, plain
 
 every_strategy = pytest.mark.parametrize("strategy", STRATEGIES)
 
@@ -260,9 +260,16 @@ def test_a_binary_left_at_its_tolerance_makes_no_product(strategy):
 
 @pytest.mark.parametrize("strategy", ["bigm", "hull"])
 def test_a_guessed_bound_supports_no_proof(strategy):
-    result = procsyn.solve(plain(recycle_plant(recovery=1), procsyn.Objective(lambda m: m.cost())), strategy)
-    assert result.objective == pytest.approx(recycle_cost(0.5, 1, recovery=1))
-    assert result.bound is None or not any("guess" in note for note in result.notes) or result.exhaustive
+    plant = Superstructure(["A", "B"])
+    choice = plant.choice("reactor")
+    for name, most in (("small", 0.5), ("large", 0.8)):
+        choice.add(name, ConversionReactor({"A": -1, "B": 1}, Range(0.1, most)))
+    plant.connect(plant.add("feed", Feed({"A": 1}, price=1)), choice, plant.add("product", Product()))
+    plant.constrain("demand", lambda m: m.port("product", "inlet").flow["B"] >= 8)  # nothing limits the feed
+    result = procsyn.solve(plain(plant), strategy, time_limit=20)
+    assert result.objective == pytest.approx(10)
+    assert "proves nothing here, because it had to guess a bound on" in result.notes[0]
+    assert (result.status, result.bound) == ("feasible", None)
 
 
 @pytest.mark.parametrize("flow", [1e-4, 1, 1e4])

@@ -8,59 +8,72 @@ import numpy as np
 from procsyn.errors import listing
 from procsyn.model import Label
 from procsyn.search import Vector
+from procsyn.status import MAX_RESIDUAL
 from procsyn_plugins.engine.solvers.ipopt import Ipopt
 from procsyn_plugins.engine.structure.presolve import unreduced
+from procsyn_plugins.engine.structure.reduced import Optimum, Reduced
+from procsyn_plugins.engine.structure.scaling import scaling_at
 from procsyn_plugins.engine.structure.toolkit import Toolkit
 
 _EQUATION_WEIGHT = 100.0
 """Breaking a unit's equation costs this much more than missing a specification."""
+_LEAST_PULL = 1e-3
 _MOST_NAMED = 12
 
 
 def explain(toolkit: Toolkit, points: Sequence[Vector]) -> list[str]:
-    """What conflicts in these failed structures: the specifications, most often blamed first, then the units.
+    """What stays violated in these failed structures, the specifications against it, then the units between.
 
     At the point of least violation, the rows and bounds with a multiplier are those that pull against
     each other. For a linear problem they are a Farkas certificate; otherwise the finding is local.
     """
-    blamed: Counter[Label] = Counter()
+    violated: Counter[Label] = Counter()
+    pulling: Counter[Label] = Counter()
     for point in points:
-        blamed.update(_pulling(toolkit, point))
-    ranked = [label for label, _ in blamed.most_common()]
-    specifications = [str(label) for label in ranked if label.specification]
-    equations = [label for label in ranked if not label.specification]
-    lines = (specifications or [str(label) for label in equations])[:_MOST_NAMED]
-    if specifications and (units := sorted({label.owner for label in equations if label.owner})):
+        broken, against = _blame(toolkit, unreduced(toolkit.program, point))
+        violated.update(broken)
+        pulling.update(against)
+    others = [label for label, _ in pulling.most_common() if label not in violated]
+    named = [label for label, _ in violated.most_common()] + [
+        label for label in others if label.specification
+    ]
+    lines = [str(label) for label in named[:_MOST_NAMED]]
+    if units := sorted({label.owner for label in others if label.owner and not label.specification}):
         lines.append(f"the equations of {listing(units)}")
     return lines
 
 
-def _pulling(toolkit: Toolkit, point: Vector) -> list[Label]:
-    program = toolkit.program
-    problem = unreduced(program, point)
+def _blame(toolkit: Toolkit, problem: Reduced) -> tuple[list[Label], list[Label]]:
+    """The rows that stay violated, and all that pull against them. Neither, if the structure is only hard."""
     if not problem.rows:
-        return []
+        return [], []
+    program = toolkit.program
     labels = [program.model.label(program.constraints[row]) for row in problem.rows]
     weights = np.array([1.0 if label.specification else _EQUATION_WEIGHT for label in labels])
-    start = toolkit.sweep(point)[problem.columns]
+    start = toolkit.sweep(problem.point)[problem.columns]
     found = Ipopt(problem, toolkit.run).least_violation(start, problem.bounds, weights)
-    if not found.converged or not (abs(found.row_multipliers) > 0.99 * weights).any():
-        return []  # no row is violated: the structure is hard to solve, not contradictory
-    threshold = 1e-3
-    has_variables = np.diff(problem.derivatives.starts)[:-1] > 0
     bodies = problem.derivatives(found.values)[0][:-1]
-    is_idle = ~has_variables & (
-        abs(bodies - problem.limits.clip(bodies)) < 1e-9
-    )  # its multiplier is arbitrary
-    pulls = {
-        label: pull
-        for label, pull in zip(labels, abs(found.row_multipliers) * ~is_idle, strict=True)
-        if pull > threshold
-    }
+    with np.errstate(invalid="ignore"):
+        excess = abs(bodies - problem.limits.clip(bodies)) / scaling_at(problem, found.values).rows[:-1]
+    excess = np.nan_to_num(excess, nan=np.inf)
+    broken = [labels[row] for row in np.argsort(-excess, kind="stable") if excess[row] > MAX_RESIDUAL]
+    against = _pulling(problem, found, labels) if broken and found.converged else []
+    return _tellable(broken), _tellable(against)
+
+
+def _pulling(problem: Reduced, found: Optimum, labels: Sequence[Label]) -> list[Label]:
+    model, variables = problem.program.model, problem.program.variables
+    has_variables = np.diff(problem.derivatives.starts)[:-1] > 0  # a constant row's multiplier is arbitrary
+    pulls = list(zip(abs(found.row_multipliers) * has_variables, labels, strict=True))
     for column, pull, number in zip(problem.columns, abs(found.bound_multipliers), found.values, strict=True):
-        label = program.model.label(program.variables[column])
-        if (
-            pull > threshold and label.specification and abs(number) > 1e-6
-        ):  # a flow at zero is no specification
-            pulls[label if program.model.flowsheet else label._replace(text=f"the bounds of {label}")] = pull
-    return sorted((label for label in pulls if label.text != "no flow"), key=lambda label: -pulls[label])
+        label = model.label(variables[column])
+        if not model.flowsheet:
+            pulls.append((pull, label._replace(text=f"the bounds of {label}")))
+        elif label.specification and abs(number) > 1e-6:  # a flow at zero is no specification
+            pulls.append((pull, label))
+    return [label for pull, label in sorted(pulls, reverse=True) if pull > _LEAST_PULL]
+
+
+def _tellable(labels: Sequence[Label]) -> list[Label]:
+    """Each once, without the wiring of absent streams, which the user never wrote."""
+    return [label for label in dict.fromkeys(labels) if label.text not in ("", "no flow")]

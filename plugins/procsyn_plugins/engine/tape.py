@@ -10,7 +10,7 @@ from pyomo import core as pyomo
 Algebra: TypeAlias = Mapping[str, Callable[..., Any]]
 """Operations by name. "other" is called, with the name first, for any that is missing."""
 
-_FUNCTIONS = (
+FUNCTIONS = (
     "exp",
     "log",
     "sin",
@@ -28,7 +28,7 @@ _FUNCTIONS = (
 )
 _NAMES = {
     getattr(casadi, f"OP_{name.upper()}"): name
-    for name in ("add", "sub", "neg", "mul", "div", "pow", "fabs", *_FUNCTIONS)
+    for name in ("add", "sub", "neg", "mul", "div", "pow", "fabs", *FUNCTIONS)
 } | {casadi.OP_CONSTPOW: "pow"}
 _REWRITES: Mapping[int, Callable[..., Any]] = {
     casadi.OP_SQ: lambda do, a: do("pow", a, 2.0),
@@ -48,7 +48,7 @@ ARITHMETIC: Algebra = {
     "pow": operator.pow,
     "fabs": abs,
 }
-PYOMO: Algebra = {**ARITHMETIC, **{name: getattr(pyomo, name) for name in _FUNCTIONS}}
+PYOMO: Algebra = {**ARITHMETIC, **{name: getattr(pyomo, name) for name in FUNCTIONS}}
 
 
 class UnsupportedError(Exception):

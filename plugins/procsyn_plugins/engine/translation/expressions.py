@@ -16,29 +16,10 @@ from pyomo.core.expr.numvalue import NonNumericValue
 from pyomo.core.expr.visitor import StreamBasedExpressionVisitor
 
 from procsyn import ProblemError
+from procsyn_plugins.engine.tape import FUNCTIONS
 from procsyn_plugins.engine.translation.external import External
 
-_FUNCTIONS = {
-    name: getattr(casadi, name)
-    for name in [
-        "exp",
-        "log",
-        "log10",
-        "sqrt",
-        "sin",
-        "cos",
-        "tan",
-        "asin",
-        "acos",
-        "atan",
-        "sinh",
-        "cosh",
-        "tanh",
-        "asinh",
-        "acosh",
-        "atanh",
-    ]
-} | {"abs": casadi.fabs}
+_FUNCTIONS = {name: getattr(casadi, name) for name in (*FUNCTIONS, "log10", "sqrt")} | {"abs": casadi.fabs}
 
 
 class Form(NamedTuple):
