@@ -10,7 +10,7 @@ from procsyn.pyomo_registration import register_when_possible as _register_with_
 
 if TYPE_CHECKING:
     from procsyn.errors import PluginWarning, ProblemError
-    from procsyn.graph.builder import Section
+    from procsyn.graph.builder import Connectable, Handle, Section
     from procsyn.graph.elements import PlantModel
     from procsyn.graph.logic import all_of, any_of, at_least, at_most, exactly, excludes, requires
     from procsyn.graph.material import Material
@@ -27,9 +27,11 @@ if TYPE_CHECKING:
     from procsyn.search import Outcome, Search, Solution
 
 __all__ = [
+    "Connectable",
     "Design",
     "Expression",
     "Finding",
+    "Handle",
     "Material",
     "Measures",
     "Model",
@@ -75,7 +77,7 @@ __all__ = [
 
 _MODULES = {
     "errors": "PluginWarning ProblemError",
-    "graph.builder": "Section",
+    "graph.builder": "Connectable Handle Section",
     "graph.elements": "PlantModel",
     "graph.logic": "all_of any_of at_least at_most exactly excludes requires",
     "graph.material": "Material",

@@ -7,6 +7,8 @@ of GDPlib. A limit of the source is left out here only where the balances and th
 from itertools import pairwise
 
 from procsyn import (
+    Connectable,
+    Handle,
     Material,
     Measures,
     PlantModel,
@@ -18,7 +20,6 @@ from procsyn import (
     Superstructure,
     Value,
 )
-from procsyn.graph.builder import Connectable, Handle
 from procsyn_cases.hda_shortcut import data
 from procsyn_cases.hda_shortcut.reactors import AdiabaticReactor, IsothermalReactor
 from procsyn_cases.hda_shortcut.separators import Absorber, Column, Flash, Membrane
