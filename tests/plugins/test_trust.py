@@ -290,3 +290,47 @@ def test_a_false_bound_from_a_strategy_is_not_reported():
 
     result = procsyn.solve(two_valleys(), Boastful())
     assert (result.status, result.bound) == ("feasible", None)
+
+
+@every_strategy
+def test_a_fixed_boolean_fixes_its_binary(strategy):
+    model = pyo.ConcreteModel()
+    model.truth, model.other, model.binary = pyo.BooleanVar(), pyo.BooleanVar(), pyo.Var(within=pyo.Binary)
+    model.truth.associate_binary_var(model.binary)
+    model.truth.fix(True)
+    model.rule = pyo.LogicalConstraint(expr=model.truth | model.other)
+    model.cost = pyo.Objective(expr=model.binary)
+    assert_solves(model, strategy, 1)
+
+
+@pytest.mark.parametrize("strategy", ["auto", "enumerate", "gloa"])
+@pytest.mark.parametrize("most", [1e3, 1e10, 1e17, None])
+def test_a_slight_slope_over_a_wide_range_gives_no_false_bound(strategy, most):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(bounds=(1, most), initialize=1)
+    model.gain = pyo.Objective(expr=1e5 + pyo.log(model.x), sense=pyo.maximize)
+    result = procsyn.solve(model, strategy, time_limit=20)
+    if most:
+        assert result.objective == pytest.approx(1e5 + math.log(most), abs=1e-3)
+        assert result.bound is None or result.bound >= 1e5 + math.log(most) - 1e-3
+    else:
+        assert (result.status, result.bound) == ("feasible", None)
+        assert "may be unbounded" in result.warnings[0]
+
+
+def test_an_unbounded_structure_beside_a_bounded_one_is_said_to_be():
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var()
+    model.either = Disjunction(expr=[[model.x >= 1], [model.x <= 0]])
+    model.cost = pyo.Objective(expr=model.x)
+    result = procsyn.solve(model)
+    assert (result.status, result.bound) == ("feasible", None)
+    assert result.warnings[0].startswith("x keeps growing")
+
+
+@pytest.mark.parametrize("strategy", GLOBAL)
+def test_a_variable_exponent(strategy):
+    model = pyo.ConcreteModel()
+    model.x, model.y = pyo.Var(bounds=(0.25, 3)), pyo.Var(bounds=(-2, 2))
+    model.cost = pyo.Objective(expr=model.x**model.y)
+    assert_solves(model, strategy, 0.0625)

@@ -85,7 +85,8 @@ class Evidence:
 
     def bound(self, exhaustive: bool) -> float:
         """The bound on all structures. If `exhaustive`, there are none but those solved."""
-        if self._contradicted:
+        # Solvers take 1e20 for infinity, so what they prove of a design that keeps growing is void.
+        if self._contradicted or any(solved.caveat for solved in self.solved.values()):
             return -math.inf
         return min(
             [

@@ -39,7 +39,7 @@ def solve_locally(
     derivatives = problem.derivatives
     pulls = np.append(on_rows, 1.0)[derivatives.rows] * np.nan_to_num(derivatives(values)[1])
     on_bounds = -np.bincount(derivatives.columns, pulls, len(values)).astype(float)
-    return Optimum(reply.optimal, values, on_rows, on_bounds, precision=1e-6 * scaling.rows[-1])
+    return Optimum(reply.optimal, values, on_rows, on_bounds)
 
 
 def solve_globally(

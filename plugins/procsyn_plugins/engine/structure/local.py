@@ -15,6 +15,7 @@ from procsyn.status import MAX_RESIDUAL
 from procsyn_plugins.engine.program import Indices, Limits, Mask
 from procsyn_plugins.engine.solvers import borrowed
 from procsyn_plugins.engine.solvers.ipopt import Ipopt
+from procsyn_plugins.engine.structure.duality import duality_gap
 from procsyn_plugins.engine.structure.presolve import InfeasibleError, UndefinedError, presolve
 from procsyn_plugins.engine.structure.reduced import Optimum, Reduced
 from procsyn_plugins.engine.structure.scaling import scaling_at
@@ -22,7 +23,8 @@ from procsyn_plugins.engine.structure.species import absent_columns
 from procsyn_plugins.engine.structure.toolkit import Solved, Toolkit
 from procsyn_plugins.outside import find_solver
 
-_WIDENINGS = 3
+_WIDENINGS, _RESCALINGS = 3, 4
+_DIVERGED = 1e18
 _STEEP = 100.0
 _CONTINUATION_SOLVES = 6
 
@@ -97,6 +99,8 @@ class LocalProblem:
         bounds = Limits(np.minimum(self._guessed.lower, start), np.maximum(self._guessed.upper, start))
         for _ in range(1 + _WIDENINGS):
             optimum, found = self._optimize(start, bounds, warm)
+            if (is_huge := abs(optimum.values) > _DIVERGED).any():
+                self._run.warn(self._caveat(problem.columns[is_huge]))
             binding = _at_guess(optimum.values, bounds, declared)
             if found and binding.any():
                 best = replace(found, caveat=self._caveat(problem.columns[binding]))
@@ -116,7 +120,14 @@ class LocalProblem:
         solution = Solution(
             self.structure, Outcome.CONVERGED, self._program.sign * design.objective, -math.inf, point
         )
-        return Solved(solution, design, problem, optimum)
+        is_huge = abs(values) > _DIVERGED
+        return Solved(
+            solution,
+            design,
+            problem,
+            optimum,
+            self._caveat(problem.columns[is_huge]) if is_huge.any() else "",
+        )
 
     @cached_property
     def _cold(self) -> Vector:
@@ -141,9 +152,9 @@ class LocalProblem:
         return self._problem.bounds.within(self._problem.narrow(self._program.guessed))
 
     def _optimize(self, start: Vector, bounds: Limits, warm: bool) -> tuple[Optimum, Solved | None]:
-        """One solve, and a second if the first was scaled for a start that proves to be far away."""
+        """A solve, repeated while it was scaled for a start that proves to be far away."""
         own, best = self._toolkit.solvers.get("nlp"), None
-        for _ in range(2):
+        for attempt in range(_RESCALINGS):
             optimum = (
                 self._borrow(own, start, bounds) if own else self._ipopt.optimize(start, bounds, warm=warm)
             )
@@ -151,7 +162,8 @@ class LocalProblem:
                 break
             if found := self.verified(self._problem, optimum.values, optimum):
                 best = optimum, found
-                if optimum.precision < 4e-5 * max(abs(found.solution.objective), 1e-3):
+                is_precise = optimum.precision < 4e-5 * max(abs(found.solution.objective), 1e-3)
+                if (is_precise or attempt) and (abs(optimum.values) < 1e6 * np.maximum(abs(start), 1)).all():
                     break
             start, warm = optimum.values, True
         return best or (optimum, None)
@@ -189,15 +201,16 @@ class LocalProblem:
         ):
             return found
         return replace(
-            found, solution=replace(found.solution, bound=found.solution.objective - optimum.precision)
+            found,
+            solution=replace(found.solution, bound=found.solution.objective - duality_gap(exact, optimum)),
         )
 
     def _caveat(self, at_guess: Indices) -> str:
         label = self._program.model.label(self.variables[at_guess[0]])
         where = f"A variable of {label.owner!r}" if label.owner else label.text
         return (
-            f"{where} keeps growing: it ends at a guessed limit, even after that was widened. "
-            "The objective may be unbounded: limit a feed, a product or that quantity."
+            f"{where} keeps growing, beyond any limit that was tried. "
+            "The objective may be unbounded: limit that quantity, or what drives it."
         )
 
 

@@ -64,6 +64,8 @@ class Recheck:
         assigned = [*zip(program.variables, numbers, strict=True)]
         assigned += [(boolean, bool(numbers[column])) for column, boolean in program.booleans.items()]
         before = [(variable, variable.value, variable.stale) for variable, _ in assigned]
+        indicators = [disjunct.indicator_var for disjunct in program.disjuncts.values()]
+        before += [(indicator, indicator.value, indicator.stale) for indicator in indicators]
         settings = [parameter.value for parameter in program.parameters]
         try:
             _set_parameters(program.parameters, program.parameter_values.tolist())
@@ -72,8 +74,9 @@ class Recheck:
             yield
         finally:
             _set_parameters(program.parameters, settings)
-            for variable, number, stale in before:
+            for variable, number, _ in before:
                 variable.set_value(number, skip_validation=True)
+            for variable, _, stale in before:  # afterwards: setting an indicator also sets its binary
                 variable.stale = stale
 
     def _bound_violations(self) -> Iterator[float]:

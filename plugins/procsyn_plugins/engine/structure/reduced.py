@@ -31,7 +31,7 @@ class Substitution(NamedTuple):
 class Optimum(NamedTuple):
     """Where a solver ended on a reduced problem. Multipliers are positive at an upper limit.
 
-    `precision` is how far the objective may be from that of the exact optimum.
+    `precision` estimates how far the objective may be from that of the exact optimum.
     """
 
     converged: bool

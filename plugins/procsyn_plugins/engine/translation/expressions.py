@@ -9,6 +9,7 @@ from functools import reduce
 from typing import Any, NamedTuple
 
 import casadi
+from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
 from pyomo.core import expr as nodes
 from pyomo.core import value
 from pyomo.core.expr.numeric_expr import MaxExpression, MinExpression
@@ -49,6 +50,7 @@ class Translator(StreamBasedExpressionVisitor):  # type: ignore[misc]
         self.parameters: dict[int, tuple[Any, Any]] = {}
         self.columns: dict[int, int] = {}
         self.externals: list[External] = []
+        self.misfixed: list[Any] = []
         self._named: dict[int, Form] = {}
 
     def column(self, variable: Any) -> int:
@@ -77,13 +79,21 @@ class Translator(StreamBasedExpressionVisitor):  # type: ignore[misc]
                     f"Boolean variable {child.name} is used as a number. Use a binary variable."
                 )
             return False, Form(0.0, {self.column(child): 1.0})
+        return False, self._datum(child)
+
+    def _datum(self, child: Any) -> Form:
+        """A constant, a parameter or a fixed variable."""
         if (number := value(child, exception=False)) is None:
             raise ProblemError(f"{child.name} is fixed or a parameter, but has no value. Give it one.")
+        if child.is_variable_type() and not child.is_logical_type():
+            low, high = child.bounds
+            if (low is not None and number < low - 1e-6) or (high is not None and number > high + 1e-6):
+                self.misfixed.append(child)
         if not child.is_parameter_type() or child.is_constant():
-            return False, Form(float(number), {})
+            return Form(float(number), {})
         if id(child) not in self.parameters:
             self.parameters[id(child)] = child, casadi.SX.sym(f"p{len(self.parameters)}")
-        return False, Form(0.0, {}, self.parameters[id(child)][1])
+        return Form(0.0, {}, self.parameters[id(child)][1])
 
     def exitNode(self, node: Any, args: Sequence[Form]) -> Form:  # noqa: N802
         if node.is_named_expression_type():
@@ -101,6 +111,11 @@ class Translator(StreamBasedExpressionVisitor):  # type: ignore[misc]
             return scaled(args[0], 1 / args[1].constant)
         if isinstance(node, nodes.ExternalFunctionExpression):
             return self._external(node, args)
+        is_variable_power = isinstance(node, nodes.PowExpression) and args[1].linear and not args[0].is_number
+        if is_variable_power and (compute_bounds_on_expr(node.args[0])[0] or 0) > 0:
+            # The same function, in a form that can be relaxed.
+            power = casadi.exp(self._symbolic(args[1]) * casadi.log(self._symbolic(args[0])))
+            return Form(0.0, {}, power, any(arg.branches for arg in args))
         result = casadi.SX(_operation(node)(*map(self._symbolic, args)))
         if all(arg.is_number for arg in args):
             return Form(float(result), {})

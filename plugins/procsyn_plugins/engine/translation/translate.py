@@ -7,7 +7,7 @@ from typing import Any
 import casadi
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
-from pyomo.core import Block, Constraint, LogicalConstraint, Objective, SOSConstraint, value
+from pyomo.core import Block, BooleanVar, Constraint, LogicalConstraint, Objective, SOSConstraint, value
 from pyomo.gdp import Disjunct, Disjunction
 from pyomo.network import Arc
 
@@ -51,7 +51,10 @@ class _Translation:
             for name, v in (model.flowsheet.decisions if model.flowsheet else {}).items()
         }
         self._read(model.pyomo, None)
+        self._tie_fixed_booleans()
         sign = self._read_objective()
+        for variable in translator.misfixed:
+            self._run.warn(f"{variable.name} is fixed outside its bounds. Its fixed value was used.")
         x, p = (
             casadi.vcat([casadi.SX(0, 1), *translator.symbols]),
             casadi.vcat([casadi.SX(0, 1), *(s for _, s in translator.parameters.values())]),
@@ -144,6 +147,15 @@ class _Translation:
         if not disjunct.active and not disjunct.indicator_var.fixed:
             self._encoder.add(columns_form([column]), 0, 0)
         return column
+
+    def _tie_fixed_booleans(self) -> None:
+        """Fixing a Boolean variable does not fix the binary that is associated with it."""
+        for boolean in self._model.pyomo.component_data_objects(BooleanVar, descend_into=(Block, Disjunct)):
+            binary = boolean.get_associated_binary()
+            if boolean.fixed and binary is not None and not binary.fixed:
+                truth = float(bool(boolean.value))
+                label = Label("", f"{boolean.name} is fixed", True)
+                self._encoder.add(columns_form([self._translator.column(binary)]), truth, truth, label=label)
 
     def _read_objective(self) -> int:
         objectives = list(self._model.pyomo.component_data_objects(Objective, active=True))
