@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import procsyn
@@ -42,6 +42,8 @@ def test_conversion_reactor_follows_its_stoichiometry(basis, conversion, z, flow
 @pytest.mark.parametrize("basis", BASES)
 @settings(max_examples=15)
 @given(up=st.tuples(share, share), conversion=share, back=st.floats(0.0, 0.98))
+@example(up=(0.85, 0.3), conversion=0.25, back=5e-324)
+@example(up=(0.85, 0.3), conversion=0.25, back=1e-40)
 def test_a_recycle_closes_its_balances(basis, up, conversion, back):
     plant = Superstructure(Material(ABC, basis))  # C is fed nowhere
     reactor = plant.add("reactor", ConversionReactor({"A": -1, "B": 1}, conversion))

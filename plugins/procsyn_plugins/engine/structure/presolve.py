@@ -16,7 +16,7 @@ from procsyn.status import MAX_RESIDUAL
 from procsyn_plugins.engine.program import Affine, Limits, Program, affine_rows
 from procsyn_plugins.engine.structure.reduced import FIXED, Reduced, Substitution
 
-_ROUNDING = 1e-12
+_ROUNDING, _UNDERFLOW = 1e-12, 1e-100
 
 
 class InfeasibleError(Exception):
@@ -150,7 +150,7 @@ class _Presolver:
             floor = max(floor, abs(coefficient) * self._trace[column])
             if root != FIXED:
                 terms[root] = terms.get(root, 0.0) + coefficient * slope
-                if abs(terms[root]) <= _ROUNDING * abs(coefficient * slope):
+                if abs(terms[root]) <= max(_ROUNDING * abs(coefficient * slope), _UNDERFLOW):
                     del terms[root]
         if not math.isfinite(constant + sum(terms.values())):
             raise UndefinedError(self._program.model.label(self._program.constraints[row]))
@@ -183,7 +183,8 @@ class _Presolver:
 
     def _copy(self, row: int, terms: dict[int, float], level: float) -> None:
         """Express one of the two columns of an equation through the other, and hand over its bounds."""
-        gone, kept = sorted(terms, key=lambda column: (len(self._rows_with[column]), -column))
+        pivot = 1e-8 * max(map(abs, terms.values()))  # never divide by much the smaller coefficient
+        gone, kept = sorted(terms, key=lambda j: (abs(terms[j]) < pivot, len(self._rows_with[j]), -j))
         low, high, sources = self._lower[gone], self._upper[gone], self._sources[gone]
         self._eliminate(gone, kept, -terms[kept] / terms[gone], level / terms[gone], row)
         self.limit(gone, low, math.inf, sources[0])
