@@ -95,11 +95,16 @@ def main():
     for case in arguments.cases:
         found = {solver: measure(case, solver, arguments.limit) for solver in OURS + PEERS}
         best = found[OURS[0]][1]
-        ratios.append(found["gdpopt.loa"][0] / found["loa"][0])
+        ratio = found["gdpopt.loa"][0] / found["loa"][0]
+        crashed = isinstance(found["gdpopt.loa"][1], str) and found["gdpopt.loa"][1] != "overran"
+        ratios += [] if crashed else [ratio]
         rivals = [found[peer][0] for peer in PEERS if reaches(found[peer][1], best)]
         against_first = f"{min(rivals) / found['auto'][0]:.1f}" if rivals else "no peer reaches it"
         cells = " | ".join(cell(*entry, best) for entry in found.values())
-        print(f"| {case} | {best:.6g} | {cells} | {ratios[-1]:.1f} | {against_first} |", flush=True)
+        print(
+            f"| {case} | {best:.6g} | {cells} | {'none' if crashed else f'{ratio:.1f}'} | {against_first} |",
+            flush=True,
+        )
     print(f"\nGeometric mean of the LOA ratios: {statistics.geometric_mean(ratios):.1f}")
 
 

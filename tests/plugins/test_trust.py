@@ -61,8 +61,10 @@ def test_random_models_agree_with_brute_force(seed):
     compare_with_brute_force(seed)
 
 
-def test_a_variable_with_a_large_scale_keeps_its_cubic_term():
-    compare_with_brute_force(27)
+@pytest.mark.parametrize(("seed", "strategy"), [(27, "bigm"), (77, "bigm"), (88, "hull"), (1044, "hull")])
+def test_models_on_which_an_unguarded_scip_gives_a_false_bound(seed, strategy):
+    recipe = random_models.draw(seed)
+    assert_solves(random_models.as_pyomo(recipe), strategy, random_models.brute_force(recipe), recipe.sign)
 
 
 @pytest.mark.slow

@@ -18,7 +18,8 @@ DUTY = Range(0, "10 PJ/yr")
 
 def enthalpy(state: State, heat_capacity: float) -> Expression:
     """Enthalpy flow above 0 K, W."""
-    return heat_capacity * state.total * state.temperature
+    # A product with zero in it would be linear to GDPopt, and nonlinear to its LP writer.
+    return heat_capacity * state.total * state.temperature if heat_capacity else 0.0
 
 
 def balance(inlets: list[State], outlets: list[State]) -> Relations:

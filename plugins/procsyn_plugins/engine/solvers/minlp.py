@@ -23,6 +23,7 @@ from procsyn_plugins.engine.structure.scaling import Scaling
 from procsyn_plugins.engine.translation.translate import translate
 from procsyn_plugins.outside import find_solver, quiet
 
+_QUICK = 2.0  # seconds
 _SHARE = 0.85
 """Of the time left. The rest is for solving the structures that were found again."""
 
@@ -42,9 +43,25 @@ def solve_minlp(model: Any, solver: str, own: Any, seconds: float, run: Run) -> 
     elif own is not None:
         answers = borrowed.solve_globally(own, problem, scaling, effort, run)
     else:
-        answers = scip.solve_globally(problem, scaling, effort, run)
+        answers = _confirmed(problem, scaling, effort, run)
     for answer in answers:
         yield answer._replace(points=[_columns(model, problem, point) for point in answer.points])
+
+
+def _confirmed(problem: Reduced, scaling: Scaling, effort: scip.Effort, run: Run) -> Iterator[Answer]:
+    """SCIP's answers. A quick proof is repeated with other settings, and the weaker bound is kept.
+
+    On random hull reformulations, about one proof in 200 by a single run was wrong.
+    """
+    started = run.seconds
+    for answer in scip.solve_globally(problem, scaling, effort, run):
+        if not answer.finished or run.seconds - started > _QUICK:
+            yield answer
+            continue
+        yield Answer(-math.inf, answer.points, finished=False)
+        again = scip.Effort(min(2 * _QUICK, _SHARE * run.time_left()), cautious=True)
+        *_, second = answer, *scip.solve_globally(problem, scaling, again, run)
+        yield second if second.finished and second.bound < answer.bound else answer
 
 
 def _columns(model: Any, problem: Reduced, values: Vector) -> Vector:

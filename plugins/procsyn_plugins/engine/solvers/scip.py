@@ -16,6 +16,13 @@ from procsyn_plugins.outside import finite
 
 _FIRST_SLICE, _LONGEST_SLICE = 0.5, 4.0
 _POOL = 10
+_CAUTIOUS = {
+    "misc/allowstrongdualreds": False,
+    "misc/allowweakdualreds": False,
+    "nlhdlr/quotient/enabled": False,
+    "numerics/feastol": 1e-6,
+    "randomization/randomseedshift": 1,
+}
 
 
 class Effort(NamedTuple):
@@ -24,12 +31,14 @@ class Effort(NamedTuple):
     Attributes:
         cutoff: Only points below this objective are wanted.
         feasibility: Any feasible point will do.
+        cautious: Do without the reductions that SCIP is most often wrong with.
     """
 
     seconds: float = math.inf
     nodes: int = -1
     cutoff: float = math.inf
     feasibility: bool = False
+    cautious: bool = False
 
 
 def solve_globally(problem: Reduced, scaling: Scaling, effort: Effort, run: Run) -> Iterator[Answer]:
@@ -85,6 +94,7 @@ def _model(problem: Reduced, scaling: Scaling, effort: Effort, run: Run) -> tupl
             "propagating/obbt/dualfeastol": 1e-7,
         }
     )
+    scip.setParams(_CAUTIOUS if effort.cautious else {})
     kinds = np.where(problem.program.discrete[problem.columns], "I", "C").tolist()
     limits = zip(kinds, *(side / sizes for side in problem.bounds), strict=True)
     unknowns = [scip.addVar(vtype=kind, lb=finite(low), ub=finite(high)) for kind, low, high in limits]
