@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
+import procsyn
 from procsyn.cli.app import app
 
 ROOT = Path(__file__).parents[1]
@@ -64,3 +65,10 @@ def test_the_api_page_lists_the_public_names():
         listed = re.findall(r"`(\w+)`", "".join(re.findall(r"^\| (`.*?) \|", section, re.MULTILINE)))
         assert sorted(listed) == sorted(module.__all__)
         assert all(hasattr(module, name) for name in listed)
+
+
+def test_the_site_heat_example():
+    # For the last megawatt, a third heat pump costs 40 kUSD/yr more than a boiler, and saves 61.
+    result = procsyn.solve(procsyn.load(ROOT / "examples" / "site_heat.py"))
+    assert result.designs[0].choices == {"heat pump.modules": 3}
+    assert result.objective == pytest.approx(8000 * 5000 / 3.5 * 0.09 + 3 * 0.2 * 500_000)

@@ -180,6 +180,5 @@ class Milp:
     def _add(self, terms: Mapping[int, float], lower: float, upper: float) -> None:
         columns, values = np.fromiter(terms, np.int32), np.fromiter(terms.values(), float)
         if self._highs.addRow(lower, upper, len(terms), columns, values) == highspy.HighsStatus.kError:
-            self._highs.addRow(
-                -math.inf, math.inf, 0, columns[:0], values[:0]
-            )  # out of range: leave it relaxed
+            # Out of range: leave it relaxed.
+            self._highs.addRow(-math.inf, math.inf, 0, columns[:0], values[:0])

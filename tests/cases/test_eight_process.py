@@ -32,9 +32,8 @@ def test_derived_logic_leaves_22_structures_and_the_best_six_match():
 
 def test_the_stated_rules_alone_allow_24_structures():
     problem = procsyn.load("eight-process")
-    unwired = Superstructure(
-        ["A"]
-    )  # each process between a feed and a product: the graph then implies nothing
+    # Each process between a feed and a product: the graph then implies nothing.
+    unwired = Superstructure(["A"])
     feed, product = (
         unwired.add("feed", Feed({"A": 1}, flow=procsyn.Range(0, 1))),
         unwired.add("out", Product()),

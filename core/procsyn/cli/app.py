@@ -100,9 +100,8 @@ def plugins() -> None:
 
 def main() -> None:
     """The ``procsyn`` command."""
-    os.environ.setdefault(
-        "OPENBLAS_NUM_THREADS", "1"
-    )  # the matrices are small: more threads only cost memory
+    # The matrices are small: more threads only cost memory.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         app(prog_name="procsyn")
     except SystemExit as ending:

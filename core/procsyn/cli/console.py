@@ -36,9 +36,8 @@ def exit_with(command: Callable[[], int]) -> None:
     """Run a command, showing bad input and broken plugins as plain messages."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(
-                errors="backslashreplace"
-            )  # a name that the code page lacks must not end the run
+            # A name that the code page lacks must not end the run.
+            stream.reconfigure(errors="backslashreplace")
     _import_pint_alone()
     shown: set[str] = set()
 

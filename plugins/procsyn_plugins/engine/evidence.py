@@ -45,8 +45,7 @@ class Evidence:
         if known and known.solution.objective <= found.solution.objective:
             found = known
         objective = found.solution.objective
-        # A bound that a checked design beats was never valid, and neither is any other from its source.
-        valid = [b for b in bounds if b <= objective + 1e-6 * max(1.0, abs(objective))]
+        valid = [b for b in bounds if not _is_beaten(b, objective)]
         self._contradicted |= bounds[1] not in valid
         bound = min(max(valid, default=-math.inf), objective)
         outcome = Outcome.INFEASIBLE if bound == math.inf else found.solution.outcome
@@ -69,31 +68,21 @@ class Evidence:
         """Record a bound on one structure, or on all but some solved ones."""
         if math.isnan(bound):
             return
-        covered = (
-            [only]
-            if only is not None
-            else [structure for structure in self.solved if structure not in without]
-        )
+        covered = [s for s in self.solved if s not in without] if only is None else [only]
         if only is None and all(structure in self.solved for structure in without):
             self._bound_on_rest = max(self._bound_on_rest, bound)
         for structure in covered:
             if (known := self.solved.get(structure)) and bound > known.solution.bound:
-                self._contradicted |= bound > known.solution.objective + 1e-6 * max(
-                    1.0, abs(known.solution.objective)
-                )
-                self.add(replace(known, solution=replace(known.solution, bound=bound)))
+                self._contradicted |= _is_beaten(bound, known.solution.objective)
+                self.add(known.with_bound(bound))
 
     def bound(self, exhaustive: bool) -> float:
         """The bound on all structures. If `exhaustive`, there are none but those solved."""
         # Solvers take 1e20 for infinity, so what they prove of a design that keeps growing is void.
         if self._contradicted or any(solved.caveat for solved in self.solved.values()):
             return -math.inf
-        return min(
-            [
-                math.inf if exhaustive else self._bound_on_rest,
-                *(s.solution.bound for s in self.solved.values()),
-            ]
-        )
+        rest = math.inf if exhaustive else self._bound_on_rest
+        return min([rest, *(solved.solution.bound for solved in self.solved.values())])
 
     def cutoff(self, rank: int) -> float:
         """What a structure must be able to beat, by more than the gap, to take this rank."""
@@ -101,8 +90,11 @@ class Evidence:
 
     def below(self, objective: float) -> float:
         """A little less than an objective: a bound this high closes its gap."""
-        return (
-            objective - 0.5 * tolerance(objective, self._gap, self.size)
-            if math.isfinite(objective)
-            else objective
-        )
+        if math.isinf(objective):
+            return objective
+        return objective - 0.5 * tolerance(objective, self._gap, self.size)
+
+
+def _is_beaten(bound: float, objective: float) -> bool:
+    """A bound that a checked design beats was never valid, and neither is any other from its source."""
+    return bound > objective + 1e-6 * max(1.0, abs(objective))

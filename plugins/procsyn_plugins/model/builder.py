@@ -109,9 +109,8 @@ def _guesses(plant: Plant) -> Any:
     """Bounds to assume for the variables of streams, where none can be proven."""
     typical = plant.context.values.typical
     most_flow = _RECYCLE_RATIO * (typical("mol/s") or 1.0)
-    most_power = _RECYCLE_RATIO * (
-        typical("W") or 1e5 * (typical("mol/s") or 1.0)
-    )  # 100 kJ/mol: a heat of reaction
+    # 100 kJ/mol: a heat of reaction.
+    most_power = _RECYCLE_RATIO * (typical("W") or 1e5 * (typical("mol/s") or 1.0))
     guesses = ComponentMap()
     for state in plant.piping.own:
         for variable in state.extensive.values():

@@ -110,9 +110,8 @@ class Ipopt:
         values, on_rows, on_bounds = (found[key].full().ravel() for key in ("x", "lam_g", "lam_x"))
         values = bounds.clip(np.where(np.isfinite(values[: len(sizes)]), values[: len(sizes)] * sizes, start))
         tolerance = _TOLERANCES.get(self._solver(kind).stats()["return_status"], 0.0)
-        travel = (
-            np.abs(values / sizes).sum() + len(row_sizes) + 1
-        )  # what the residuals of optimality multiply
+        # What the residuals of optimality multiply.
+        travel = np.abs(values / sizes).sum() + len(row_sizes) + 1
         return Optimum(tolerance > 0, values, on_rows, on_bounds[: len(sizes)], tolerance * travel), scaling
 
 

@@ -200,10 +200,7 @@ class LocalProblem:
             [*exact.rows, self._program.objective]
         ):
             return found
-        return replace(
-            found,
-            solution=replace(found.solution, bound=found.solution.objective - duality_gap(exact, optimum)),
-        )
+        return found.with_bound(found.solution.objective - duality_gap(exact, optimum))
 
     def _caveat(self, at_guess: Indices) -> str:
         label = self._program.model.label(self.variables[at_guess[0]])

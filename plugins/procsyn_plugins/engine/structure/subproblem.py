@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -47,14 +46,12 @@ class Subproblem:
         """Look for a point below `cutoff`, and for a bound."""
 
         def search() -> Solved:
-            exact, last = self._local.exact, Answer(-math.inf, [], finished=False)
-            for last in self._answers(scip.Effort(seconds, cutoff=cutoff), known.point):  # noqa: B007 (the last counts)
-                pass
+            exact, nothing = self._local.exact, Answer(-math.inf, [], finished=False)
+            *_, last = nothing, *self._answers(scip.Effort(seconds, cutoff=cutoff), known.point)
             if last.bound == math.inf:
                 raise InfeasibleError
             found = self._polish(exact.expand(last.points[0]), last.finished) if last.points else None
-            found = found or self._not_converged()
-            return replace(found, solution=replace(found.solution, bound=last.bound))
+            return (found or self._not_converged()).with_bound(last.bound)
 
         return self._outcome(search)
 
@@ -76,11 +73,7 @@ class Subproblem:
         exact = self._local.exact
         optimum = solve_linear(exact, self._run)
         found = optimum and self._local.verified(exact, optimum.values, optimum)
-        return (
-            replace(found, solution=replace(found.solution, bound=found.solution.objective))
-            if found
-            else None
-        )
+        return found.with_bound(found.solution.objective) if found else None
 
     def _polish(self, point: Vector, proven: bool) -> Solved | None:
         """Converge from a point. One `proven` optimal stands by itself if the local solver does no better."""
@@ -88,19 +81,16 @@ class Subproblem:
         found = self._local.solve_from(point, warm=True)
         given = self._local.verified(exact, exact.bounds.clip(point[exact.columns])) if proven else None
         if found and given:
-            margin = 1e-5 * max(
-                1e-3, abs(given.solution.objective)
-            )  # what the other solver's tolerance may gain
+            # The other solver's wider tolerance may gain it this much.
+            margin = 1e-5 * max(1e-3, abs(given.solution.objective))
             return found if found.solution.objective <= given.solution.objective + margin else given
         return found or given
 
     def _climb(self, thorough: bool) -> Solved | None:
         solutions = self._local_solutions(thorough)
-        return (
-            min(solutions, key=lambda found: found.solution.objective, default=None)
-            if thorough
-            else next(solutions, None)
-        )
+        if thorough:
+            return min(solutions, key=lambda found: found.solution.objective, default=None)
+        return next(solutions, None)
 
     def _local_solutions(self, thorough: bool) -> Iterator[Solved]:
         has_design = has_failed = has_asked = False

@@ -1,7 +1,7 @@
 """What the solves of all structures share, and what one of them returns."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -25,6 +25,10 @@ class Solved:
     problem: Reduced | None = None
     optimum: Optimum | None = None
     caveat: str = ""
+
+    def with_bound(self, bound: float) -> "Solved":
+        """The same with a proven bound."""
+        return replace(self, solution=replace(self.solution, bound=bound))
 
 
 class Toolkit:
