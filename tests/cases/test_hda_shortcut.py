@@ -99,7 +99,7 @@ def test_a_pickled_problem_solves_alike():
 @pytest.mark.slow
 def test_auto_finds_the_best_of_all_structures():
     result = procsyn.solve(procsyn.load("hda-shortcut"), top=64)
-    assert sum(any("stabiliser" in unit for unit in d.selected) for d in result.designs) == 32
+    assert sum("light_ends.column" in design.selected for design in result.designs) == 32
     assert result.objective == pytest.approx(BEST_PROFIT, abs=0.01)
     assert set(result.designs[0].selected) == BEST_UNITS
     assert sum(result.structures.values()) == 48
