@@ -20,6 +20,7 @@ lint: .venv/installed-lint
 
 benchmark: .venv/installed
 	$(BIN)/python benchmarks/peers.py
+	$(BIN)/python benchmarks/first_sighting.py
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/startup.py
 	$(BIN)/python benchmarks/time_limit.py
