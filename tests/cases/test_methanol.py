@@ -82,3 +82,4 @@ def test_an_impossible_purity_is_named():
     assert not result.designs
     assert any("product: CH3OH purity at least 0.99999" in line for line in result.conflicts)
     assert "flash" in result.conflicts[-1]
+    assert sum("temperature from 300 K to 900 K" in line for line in result.conflicts) <= 3

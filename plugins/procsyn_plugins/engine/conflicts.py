@@ -18,7 +18,7 @@ from procsyn_plugins.engine.structure.toolkit import Toolkit
 _EQUATION_WEIGHT = 100.0
 """Breaking a unit's equation costs this much more than missing a specification."""
 _LEAST_PULL = 1e-3
-_MOST_NAMED = 12
+_MOST_NAMED, _MOST_REPEATS = 12, 3
 
 
 def explain(toolkit: Toolkit, points: Sequence[Vector]) -> list[str]:
@@ -37,10 +37,22 @@ def explain(toolkit: Toolkit, points: Sequence[Vector]) -> list[str]:
     named = [label for label, _ in violated.most_common()] + [
         label for label in others if label.specification
     ]
-    lines = [str(label) for label in named[:_MOST_NAMED]]
+    lines = _grouped(named)[:_MOST_NAMED]
     if units := sorted({label.owner for label in others if label.owner and not label.specification}):
         lines.append(f"the equations of {listing(units)}")
     return lines
+
+
+def _grouped(labels: Sequence[Label]) -> list[str]:
+    """A line for each label. A limit that many streams share, such as the material's, is told once."""
+    owners = Counter(label.text for label in labels)
+    lines: dict[object, str] = {}
+    for label in labels:
+        if (count := owners[label.text]) > _MOST_REPEATS:
+            lines.setdefault(label.text, f"{label.owner} and {count - 1} more: {label.text}")
+        else:
+            lines[label] = str(label)
+    return list(lines.values())
 
 
 def _blame(toolkit: Toolkit, problem: Reduced) -> tuple[list[Label], list[Label]]:
