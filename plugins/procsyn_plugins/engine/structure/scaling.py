@@ -19,18 +19,21 @@ class Scaling(NamedTuple):
 def scaling_at(problem: Reduced, values: Vector) -> Scaling:
     """Sizes from a point and the Jacobian there. A row is as large as its largest term."""
     derivatives = problem.derivatives
-    sizes = column_sizes(derivatives, values, problem.box, problem.limits)
-    largest = _largest_terms(derivatives, _slopes(derivatives, values), sizes)
+    slopes = _slopes(derivatives, values)
+    sizes = _column_sizes(derivatives, slopes, values, problem.box, problem.limits)
+    largest = _largest_terms(derivatives, slopes, sizes)
     return Scaling(sizes, np.where(largest > 1e-12, largest, 1.0))
 
 
-def column_sizes(derivatives: Derivatives, values: Vector, box: Limits, limits: Limits) -> Vector:
+def _column_sizes(
+    derivatives: Derivatives, slopes: Vector, values: Vector, box: Limits, limits: Limits
+) -> Vector:
     """How large each variable is.
 
     One that is near zero says nothing of its own size, so it is taken to be as large as it must be to
     matter in its rows, as far as its bounds allow.
     """
-    columns, slopes = derivatives.columns, _slopes(derivatives, values)
+    columns = derivatives.columns
     largest = _largest_terms(derivatives, slopes, np.abs(values))
     stated = np.nan_to_num(np.abs(limits), posinf=0.0).max(axis=0)
     largest[: len(stated)] = np.maximum(largest[: len(stated)], stated)
@@ -66,7 +69,7 @@ def sizes_for_proofs(derivatives: Derivatives, values: Vector, box: Limits, limi
 
     A variable scaled too small gives its powers coefficients that the solver rounds to zero.
     """
-    sizes = column_sizes(derivatives, values, box, limits)
+    sizes = _column_sizes(derivatives, _slopes(derivatives, values), values, box, limits)
     reach = np.maximum(*np.abs(box))
     return np.where(reach < 1e4 * sizes, np.maximum(sizes, 0.1 * reach), sizes)
 
