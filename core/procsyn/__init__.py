@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from procsyn.pyomo_registration import register_when_possible as _register_with_pyomo
 
 if TYPE_CHECKING:
+    from procsyn.economics import Economics, Utility
     from procsyn.errors import PluginWarning, ProblemError
     from procsyn.graph.builder import Connectable, Handle, Section
     from procsyn.graph.elements import PlantModel
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from procsyn.model import Model
     from procsyn.pipeline import build_model, check, condition, generate, screen, solve
     from procsyn.problem import Measures, Objective, Problem
+    from procsyn.properties import Equilibrium, Phase, PropertyPackage
     from procsyn.result import Design, Result, Status, Stop
     from procsyn.run import Progress, Run
     from procsyn.search import Outcome, Search, Solution
@@ -29,6 +31,8 @@ if TYPE_CHECKING:
 __all__ = [
     "Connectable",
     "Design",
+    "Economics",
+    "Equilibrium",
     "Expression",
     "Finding",
     "Handle",
@@ -37,12 +41,14 @@ __all__ = [
     "Model",
     "Objective",
     "Outcome",
+    "Phase",
     "PlantModel",
     "PluginWarning",
     "Port",
     "Problem",
     "ProblemError",
     "Progress",
+    "PropertyPackage",
     "Range",
     "Relations",
     "Result",
@@ -57,6 +63,7 @@ __all__ = [
     "Superstructure",
     "Unit",
     "UnitModel",
+    "Utility",
     "Value",
     "all_of",
     "any_of",
@@ -76,6 +83,7 @@ __all__ = [
 ]
 
 _MODULES = {
+    "economics": "Economics Utility",
     "errors": "PluginWarning ProblemError",
     "graph.builder": "Connectable Handle Section",
     "graph.elements": "PlantModel",
@@ -89,6 +97,7 @@ _MODULES = {
     "model": "Model",
     "pipeline": "build_model check condition generate screen solve",
     "problem": "Measures Objective Problem",
+    "properties": "Equilibrium Phase PropertyPackage",
     "result": "Design Result Status Stop",
     "run": "Progress Run",
     "search": "Outcome Search Solution",

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from procsyn.graph.unit import Unit
     from procsyn.model import Model
     from procsyn.problem import Problem
+    from procsyn.properties import PropertyPackage
     from procsyn.result import Result
     from procsyn.run import Progress, Run
     from procsyn.search import Initializer, Strategy
@@ -42,6 +43,11 @@ class Finding(NamedTuple):
 @hookspec
 def procsyn_units() -> Iterable[type[Unit]] | None:
     """Unit types."""
+
+
+@hookspec
+def procsyn_properties() -> Iterable[type[PropertyPackage]] | None:
+    """Types of property package."""
 
 
 @hookspec

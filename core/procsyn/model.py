@@ -1,6 +1,6 @@
 """What the model stage hands on: a Pyomo GDP, and what a flowsheet knows about it."""
 
-from collections.abc import Callable, Mapping, MutableMapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, MutableMapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
@@ -45,16 +45,20 @@ class Step:
         unknowns: The Pyomo variables that it determines.
         inputs: The Pyomo variables that `estimate` reads.
         estimate: Sets rough values of the unknowns. It is told which constraints are in force.
-        in_recycle: Some of its inputs come from further down.
         unit: The name of the unit; "" for a junction.
+        handles: The unknowns that an operator or a designer would set, such as a reflux ratio.
+        holdups: Balances, each with the variable that it would fill up or drain.
+        diagnose: Says what keeps the unit from its specifications, at the variables' present values.
     """
 
     constraints: Sequence[Any]
     unknowns: Sequence[Any]
     inputs: Sequence[Any]
     estimate: Callable[[Callable[[Any], bool]], None]
-    in_recycle: bool = False
     unit: str = ""
+    handles: Sequence[Any] = ()
+    holdups: Sequence[tuple[Any, Any]] = ()
+    diagnose: Callable[[], Iterable[str]] = tuple
 
 
 class Flowsheet(Protocol):
@@ -66,7 +70,7 @@ class Flowsheet(Protocol):
 
     @property
     def implied(self) -> Sequence[Any]:
-        """Indicators whose values follow from the decisions."""
+        """Indicators and flags whose values follow from the decisions."""
 
     @property
     def species(self) -> Sequence[Sequence[Any]]:
@@ -87,6 +91,9 @@ class Flowsheet(Protocol):
     @property
     def steps(self) -> Sequence[Step]:
         """Units and junctions in the order of flow, with recycles torn."""
+
+    def route(self, in_force: Callable[[Any], bool]) -> Sequence[Sequence[Step]]:
+        """The same for one structure, told by the constraints in force. A recycle is one group."""
 
     def describe(self, design: Design) -> Design:
         """The design with its units, streams, costs and variables read from the model's current values."""

@@ -160,7 +160,7 @@ def _graph_stage(stage: str, problem: Problem, run: Run) -> Problem:
 def _stopped_before_search(problem: Any, stop: Stop) -> Result:
     if isinstance(problem, Problem):
         goal = problem.objective
-        maximize = goal.sense == "max" if isinstance(goal, Objective) else goal == "profit"
+        maximize = goal.sense == "max" if isinstance(goal, Objective) else goal != "annual cost"
     else:
         from pyomo.core import Objective as PyomoObjective
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
+from procsyn.economics import Economics
 from procsyn.errors import ProblemError, located, unknown_name
 from procsyn.graph.elements import PlantModel
 from procsyn.graph.logic import Present
@@ -14,6 +15,7 @@ from procsyn.graph.unit import Expression
 from procsyn.quantities import conversion, split_quantity
 
 _HOURS_IN_A_LEAP_YEAR = 8784
+_OBJECTIVES = ("annual cost", "profit", "net present value")
 
 
 @dataclass(frozen=True)
@@ -50,12 +52,15 @@ class Problem:
 
     Attributes:
         graph: The candidate units and streams.
-        objective: ``"annual cost"`` (which leaves sales out), ``"profit"``, or an `Objective`.
+        objective: ``"annual cost"`` (which leaves sales out), ``"profit"``, ``"net present value"`` or an
+            `Objective`.
         name: A title for reports.
         measures: Units of measure for results. With None all numbers are plain: nothing is converted,
             and a cost per unit of flow adds directly to a fixed cost.
         hours_per_year: Operating time. The year in quantities such as ``"50 kUSD/yr"`` is this long.
-        capital_charge: The share of an investment that is charged each year, 1/yr.
+        capital_charge: The share of an investment that is charged each year, 1/yr. The net present value
+            takes that of its own discount rate and lifetime instead.
+        economics: The prices of equipment and utilities.
     """
 
     graph: Superstructure
@@ -64,12 +69,13 @@ class Problem:
     measures: Measures | None = field(default=Measures(), kw_only=True)
     hours_per_year: float = field(default=8000.0, kw_only=True)
     capital_charge: float = field(default=0.2, kw_only=True)
+    economics: Economics = field(default=Economics(), kw_only=True)
 
     def __post_init__(self) -> None:
         if not isinstance(self.graph, Superstructure):
             raise ProblemError(f"A Problem takes a Superstructure first; got {self.graph!r}.")
-        if not isinstance(self.objective, Objective) and self.objective not in ("annual cost", "profit"):
-            hint = unknown_name("objective", self.objective, ["annual cost", "profit"])
+        if not isinstance(self.objective, Objective) and self.objective not in _OBJECTIVES:
+            hint = unknown_name("objective", self.objective, _OBJECTIVES)
             raise ProblemError(f"{hint} For an expression of your own use Objective(function).")
         if (
             not isinstance(self.hours_per_year, int | float)
@@ -80,6 +86,8 @@ class Problem:
             )
         if not isinstance(self.capital_charge, int | float) or not self.capital_charge >= 0:
             raise ProblemError("capital_charge must be a number, 0 or more, such as 0.2.")
+        if not isinstance(self.economics, Economics):
+            raise ProblemError(f"economics must be an Economics(...); got {self.economics!r}.")
 
     @property
     def seconds_per_year(self) -> float:

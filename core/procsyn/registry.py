@@ -17,7 +17,7 @@ from procsyn.errors import PluginWarning, ProblemError, describe_exception
 
 T = TypeVar("T")
 
-OFFERS = {"cases": "", "units": "build", "strategies": "run", "initializers": "starts"}
+OFFERS = {"cases": "", "units": "build", "properties": "phase", "strategies": "run", "initializers": "starts"}
 """What plugins can register, and the method that each such class must have."""
 
 
@@ -69,7 +69,7 @@ class Registry:
         return value
 
     def offered(self, kind: str, plugin: object | None = None) -> dict[str, Any]:
-        """The cases, units, strategies or initializers of all plugins, or of one, by name."""
+        """What all plugins offer of one kind, or what one does, by name."""
         merged: dict[str, Any] = {}
         for impl in getattr(self.manager.hook, f"procsyn_{kind}").get_hookimpls():
             if plugin is None or impl.plugin is plugin:

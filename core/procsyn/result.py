@@ -50,6 +50,8 @@ class Design:
         stream_rows: The stream table as plain data: stream, then column.
         costs: Unit, then kind of cost. Sales are negative, under the kind "revenue".
         variables: Unit, then variable, then ``value`` and ``measure``. Shared variables are under "".
+        profiles: Unit, then quantity, then ``values`` and ``measure``: along a reactor, or tray by tray.
+        warnings: Where it uses a correlation outside its range.
     """
 
     objective: float
@@ -60,6 +62,8 @@ class Design:
     stream_rows: Mapping[str, Mapping[str, float | str]] = field(default_factory=dict, repr=False)
     costs: Mapping[str, Mapping[str, float]] = field(default_factory=dict, repr=False)
     variables: Mapping[str, Mapping[str, Mapping[str, Any]]] = field(default_factory=dict, repr=False)
+    profiles: Mapping[str, Mapping[str, Mapping[str, Any]]] = field(default_factory=dict, repr=False)
+    warnings: Sequence[str] = field(default=(), repr=False)
 
     @property
     def streams(self) -> pd.DataFrame:

@@ -26,6 +26,7 @@ _STOP = {
 _NEGLIGIBLE = 2e-8
 """Shown as zero beside the largest entry of its kind: it is the solver's tolerance."""
 _MOST_ROWS = 200
+_NOT_SHOWN = ("from", "to", "enthalpy")
 _WIDEST_STREAM_TABLE = 6
 
 
@@ -107,9 +108,11 @@ def _outermost(units: Sequence[str]) -> list[str]:
 
 def _streams(rows: Mapping[str, Mapping[str, Any]], measures: Mapping[str, str]) -> Iterator[Table]:
     columns = [
-        key for key in dict.fromkeys(key for row in rows.values() for key in row) if key not in ("from", "to")
+        key for key in dict.fromkeys(key for row in rows.values() for key in row) if key not in _NOT_SHOWN
     ]
-    state: list[str] = [key for key in ("total", "temperature", "pressure", "power") if key in columns]
+    state: list[str] = [
+        key for key in ("total", "temperature", "pressure", "vapour_fraction", "power") if key in columns
+    ]
     components = [key for key in columns if key not in state]
     components = components if len(components) > 1 else []
     width = _WIDEST_STREAM_TABLE
@@ -121,7 +124,7 @@ def _streams(rows: Mapping[str, Mapping[str, Any]], measures: Mapping[str, str])
         for key in columns
     }
     for index, group in enumerate(groups):
-        short = {"temperature": "T", "pressure": "P"}
+        short = {"temperature": "T", "pressure": "P", "vapour_fraction": "vapour"}
         headers = [
             _headed(
                 short.get(key, key), measures.get(key if key in state[1:] or key == "power" else "flow", "")

@@ -7,8 +7,9 @@ from typing import Literal
 
 from procsyn.errors import ProblemError, unknown_name
 from procsyn.graph.values import Range, Value
+from procsyn.properties import PropertyPackage
 
-STREAM_COLUMNS = ("from", "to", "total", "temperature", "pressure", "power")
+STREAM_COLUMNS = ("from", "to", "total", "temperature", "pressure", "vapour_fraction", "enthalpy", "power")
 """Columns of a stream table beside the components, which therefore cannot take these names."""
 
 
@@ -16,23 +17,30 @@ STREAM_COLUMNS = ("from", "to", "total", "temperature", "pressure", "power")
 class Material:
     """The components and state variables of every material stream.
 
-    Streams mix at one pressure and with one constant molar heat capacity.
+    Streams mix at one pressure. Without `properties` they have one constant molar heat capacity.
 
     Attributes:
-        components: Names of the species.
+        components: Names of the species. By default those of the property package.
         basis: ``"flows"`` has one flow a component. ``"composition"`` has a total flow and mole fractions.
         temperature: Limits for every stream, K. With None, streams have no temperature.
         pressure: Limits for every stream, Pa. With None, streams have no pressure.
         max_flow: Limit on the total flow of every stream, mol/s.
+        properties: With a package, streams have an enthalpy and a vapour fraction. Their temperature is then
+            by default from 20 to 3000 K, and their pressure from 100 Pa to 1000 bar.
     """
 
-    components: Sequence[str]
+    components: Sequence[str] = ()
     basis: Literal["flows", "composition"] = "flows"
     temperature: Range | None = None
     pressure: Range | None = None
     max_flow: Value | None = None
+    properties: PropertyPackage | None = None
 
     def __post_init__(self) -> None:
+        if isinstance(self.components, PropertyPackage):
+            raise ProblemError("Give a property package by keyword: Material(properties=...).")
+        if self.properties is not None:
+            self._adopt(self.properties)
         names = () if isinstance(self.components, str) else tuple(self.components)
         object.__setattr__(self, "components", names)
         if not names or not all(isinstance(name, str) and name for name in names):
@@ -48,3 +56,13 @@ class Material:
             raise ProblemError(
                 "A material's temperature and pressure are each a Range; Range() sets no limits."
             )
+
+    def _adopt(self, package: PropertyPackage) -> None:
+        if not isinstance(package, PropertyPackage):
+            raise ProblemError(f"properties must be a package such as Ideal(['water']); got {package!r}.")
+        if self.components and tuple(self.components) != tuple(package.components):
+            raise ProblemError("The components are not those of the property package. Leave them out.")
+        object.__setattr__(self, "components", package.components)
+        for name, low, high in (("temperature", "20 K", "3000 K"), ("pressure", "100 Pa", "1000 bar")):
+            if isinstance(given := getattr(self, name) or Range(), Range):
+                object.__setattr__(self, name, Range(given.low or low, given.high or high))

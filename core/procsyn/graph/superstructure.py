@@ -12,13 +12,14 @@ from procsyn.graph.builder import Section
 from procsyn.graph.elements import End, Node, Requirement, Rule, Stream
 from procsyn.graph.material import Material
 from procsyn.graph.values import Range, Symbol
+from procsyn.properties import PropertyPackage
 
 
 class Superstructure(Section):
     """All candidate units and streams of a process, and the rules that bind them.
 
     Args:
-        material: What streams carry, or only the names of the components.
+        material: What streams carry, or only a property package, or only the names of the components.
 
     >>> plant = Superstructure(["A", "B"])
     >>> reactors = plant.choice("reaction").section("in series")
@@ -26,8 +27,10 @@ class Superstructure(Section):
     'reaction.in series'
     """
 
-    def __init__(self, material: Material | Sequence[str]) -> None:
+    def __init__(self, material: Material | PropertyPackage | Sequence[str]) -> None:
         super().__init__(self, "")
+        if isinstance(material, PropertyPackage):
+            material = Material(properties=material)
         self.material = material if isinstance(material, Material) else Material(material)
         self.rules: list[Rule] = []
         self.requirements: list[Requirement] = []

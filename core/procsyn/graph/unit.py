@@ -1,11 +1,13 @@
 """What the author of a unit type writes, and what they write it with."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeAlias
 
+from procsyn.economics import Economics
 from procsyn.graph.values import Spec, Value
+from procsyn.properties import Equilibrium, Phase, PhaseKind, PropertyPackage
 
 Expression: TypeAlias = Any
 """A number or a Pyomo expression."""
@@ -55,6 +57,14 @@ class State(Protocol):
         """Pa."""
 
     @property
+    def enthalpy(self) -> Expression:
+        """J/mol, if the material has a property package."""
+
+    @property
+    def vapour_fraction(self) -> Expression:
+        """By moles, if the material has a property package."""
+
+    @property
     def power(self) -> Expression:
         """W, at an energy port."""
 
@@ -71,8 +81,18 @@ class State(Protocol):
     def made_of(self, total: Expression, fractions: Mapping[str, Expression]) -> Relations:
         """Equations that give this state a total flow, and mole fractions that sum to one."""
 
+    def of_phases(self, *parts: tuple[Expression, Phase]) -> Relations:
+        """Equations that give this state the conditions, enthalpy and vapour fraction of some phases.
+
+        Each comes with its share of the flow. The flows themselves are left to the unit's balances.
+        """
+
     def guess(self, flow: Mapping[str, float] | None = None, **conditions: float) -> None:
-        """Set starting values, in `Unit.estimate`."""
+        """Set starting values, in `Unit.estimate`. They are kept within what the structure specifies.
+
+        With a property package, one of `temperature`, `enthalpy`, `entropy` and `vapour_fraction` gives the
+        others by a flash.
+        """
 
 
 class UnitModel(Protocol):
@@ -86,8 +106,20 @@ class UnitModel(Protocol):
         """The unit's Pyomo Block, for anything that the methods below do not cover."""
 
     @property
+    def parts(self) -> dict[str, Any]:
+        """Where `build` may leave things for `estimate` and `diagnose`."""
+
+    @property
     def components(self) -> Sequence[str]:
         """Names of the species."""
+
+    @property
+    def properties(self) -> PropertyPackage:
+        """The material's property package. It is an error if there is none."""
+
+    @property
+    def economics(self) -> Economics:
+        """The problem's prices."""
 
     def __getitem__(self, port: str) -> State:
         """The state at the named port."""
@@ -98,8 +130,39 @@ class UnitModel(Protocol):
     def variable(self, name: str, spec: Spec = None, measure: str = "") -> Expression:
         """A new variable, fixed or limited by `spec`. Designs report its value."""
 
-    def equation(self, name: str, relations: Relations) -> None:
-        """Add equations or inequalities that describe the equipment."""
+    def define(self, name: str, expression: Expression, measure: str = "", spec: Spec = None) -> Expression:
+        """A new variable that equals an expression, and so needs no estimate. Designs report its value."""
+
+    def series(self, name: str, count: Spec) -> Sequence[Expression]:
+        """One flag for each of a row of like parts, such as trays: 1 for the first `count`, and else 0.
+
+        With a `Range` the count is a discrete choice, and a strategy may relax the flags to fractions.
+        """
+
+    def equation(self, name: str, relations: Relations, holdups: Mapping[Any, Any] | None = None) -> None:
+        """Add equations or inequalities that describe the equipment.
+
+        `holdups` gives, for the key of a balance, the variable that it would fill up or drain. With these
+        a steady state that is hard to find can be approached through time.
+        """
+
+    def state(self, name: str) -> State:
+        """A stream inside the unit. Like an outlet, it is flashed unless something describes it."""
+
+    def equilibrium(self, state: State, *, saturated: bool = False) -> Equilibrium:
+        """The phases of a state. A `saturated` outlet has both, or is at its bubble or dew point."""
+
+    def phase(
+        self,
+        kind: PhaseKind,
+        temperature: Expression,
+        pressure: Expression,
+        fractions: Mapping[str, Expression],
+    ) -> Phase:
+        """A phase of the property package, on this unit's block."""
+
+    def report(self, name: str, read: Callable[[], float | str | list[float]], measure: str = "") -> None:
+        """Add to each design what `read` makes of the solved variables. A list is a profile."""
 
     def specify(
         self, name: str, quantity: Expression, spec: Spec, measure: str = "", per: Expression = 1
@@ -149,3 +212,7 @@ class Unit(ABC):
         On entry the outlets share the inlets' flow equally. Afterwards the values are moved to the
         nearest point that meets the unit's equations, so only a strongly nonlinear unit needs this.
         """
+
+    def diagnose(self, unit: UnitModel) -> Iterable[str]:
+        """Say why a failed structure cannot meet its specifications, from the values that came nearest."""
+        return ()

@@ -59,6 +59,8 @@ def _result(toolkit: Toolkit, evidence: Evidence, stop: Stop, exhaustive: bool, 
             designs.append(toolkit.recheck.describe(solution.point, solved.design))
         if solved.caveat:
             run.warn(solved.caveat)
+    for text in designs[0].warnings if designs else ():
+        run.warn(text)
     best = designs[0].objective if designs else None
     status, bound = decide(
         None if best is None else sign * best, evidence.bound(exhaustive), run.gap, evidence.size

@@ -151,6 +151,11 @@ class Program:
         """The rows of those constraints that are active."""
         return [self.row_numbers[id(c)] for c in constraints if id(c) in self.row_numbers]
 
+    def pairs(self, holdups: Sequence[tuple[Any, Any]]) -> list[tuple[int, int]]:
+        """The row and the column of each pair of a constraint and a variable."""
+        rows, columns = self.row_numbers, self.columns
+        return [(rows[id(c)], columns[id(v)]) for c, v in holdups if id(c) in rows and id(v) in columns]
+
     @cached_property
     def rows(self) -> Any:
         """The body of each row, at the present parameter values."""

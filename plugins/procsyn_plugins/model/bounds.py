@@ -9,7 +9,7 @@ from pyomo.common.collections import ComponentMap
 from pyomo.common.errors import InfeasibleConstraintException, IntervalException
 from pyomo.contrib.fbbt.fbbt import fbbt
 from pyomo.core import Block, Constraint, Var
-from pyomo.core.expr import identify_variables
+from pyomo.core.expr import LinearExpression, MonomialTermExpression, SumExpression, identify_variables
 from pyomo.gdp import Disjunct
 
 from procsyn import Run
@@ -22,6 +22,7 @@ _LAST_GUESS = 1e6
 """For a variable of which nothing is known."""
 _USELESS = 1e4
 """A proven bound this many times the guess makes a worthless big-M, and gives way to the guess."""
+_MOST_OPERATIONS = 40
 _PADDING = 1e-4
 """A derived bound stays this far out, so that it is not active beside the constraint that implies it."""
 
@@ -78,6 +79,7 @@ class _Propagation:
 
         def constraints(block: Any) -> list[Any]:
             found = block.component_data_objects(Constraint, active=True)
+            found = (constraint for constraint in found if not _is_intricate(constraint.body))
             return sorted(found, key=lambda constraint: rank.get(id(constraint), len(rank)))
 
         # An item is a list of alternatives, each a list of constraints.
@@ -125,6 +127,17 @@ class _Propagation:
             ]
             if variable.is_continuous():
                 _set(variable, (min(low for low, _ in mattering), max(high for _, high in mattering)))
+
+
+def _is_intricate(expression: Any) -> bool:
+    """Whether it has many nonlinear terms, as physical properties do. Its intervals are slow and useless."""
+    pending, count = [expression], 0
+    while pending and count <= _MOST_OPERATIONS:
+        node = pending.pop()
+        if getattr(node, "is_expression_type", bool)() and not isinstance(node, LinearExpression):
+            count += not isinstance(node, SumExpression | MonomialTermExpression)
+            pending += node.args
+    return count > _MOST_OPERATIONS
 
 
 def _variables(constraints: Iterable[Any]) -> dict[int, Any]:

@@ -10,7 +10,7 @@ from pyomo.gdp import Disjunct
 
 from procsyn import Objective, Problem, ProblemError, Run, Superstructure
 from procsyn.errors import located
-from procsyn.model import Label, Model, Step
+from procsyn.model import Label, Model
 from procsyn_plugins.model.bounds import derive_bounds
 from procsyn_plugins.model.context import Context
 from procsyn_plugins.model.costs import Entry, Ledger
@@ -18,7 +18,7 @@ from procsyn_plugins.model.flowsheet import GraphFlowsheet, measures_of
 from procsyn_plugins.model.piping import Operation, Piping
 from procsyn_plugins.model.plant_model import Plant
 from procsyn_plugins.model.states import Power
-from procsyn_plugins.model.steps import in_flow_order
+from procsyn_plugins.model.steps import Routes
 from procsyn_plugins.model.unit_model import UnitBlock
 from procsyn_plugins.model.writer import attach
 
@@ -31,6 +31,8 @@ _CONDITIONS = {"temperature": (20.0, 298.15, 3000.0), "pressure": (100.0, 101325
 def build(problem: Problem, graph: Superstructure, run: Run) -> Model:
     """Build the GDP of a graph."""
     measures = measures_of(problem)
+    for note in graph.material.properties.notes if graph.material.properties else ():
+        run.warn(note)
     context, ledger = Context(problem, graph), Ledger(problem)
     piping = Piping(context, run)
     units, operations = _build_units(context, piping, ledger, run)
@@ -42,12 +44,11 @@ def build(problem: Problem, graph: Superstructure, run: Run) -> Model:
     objective = _add_objective(plant, measures.get("cost", ""))
     context.switches.state([*context.nesting.rules, *context.topology.rules])
 
-    steps = in_flow_order(operations, piping)
-    steps.append(Step(plant.extra.constraints, plant.extra.unknowns, [], lambda _: None))
-    order = [constraint for step in steps for constraint in step.constraints]
+    routes = Routes(operations, piping, plant.extra)
+    order = [constraint for step in routes.steps for constraint in step.constraints]
     origins = derive_bounds(context.model, order, context.switches.pairs.values(), _guesses(plant), run)
     _start_variables(plant)
-    flowsheet = GraphFlowsheet(plant, origins, steps)
+    flowsheet = GraphFlowsheet(plant, origins, routes)
     return Model(context.model, flowsheet, objective.name, measures | {"objective": objective.measure})
 
 
@@ -95,6 +96,13 @@ def _add_objective(plant: Plant, cost_measure: str) -> Objective:
     objective = plant.context.problem.objective
     if objective == "profit":
         objective = Objective(lambda m: m.revenue() - m.cost(), "max", "profit", cost_measure)
+    elif objective == "net present value":  # capital is charged at one over the annuity, so it counts once
+        years = plant.context.problem.economics.annuity
+        measure = cost_measure.removesuffix("/yr") if cost_measure.endswith("/yr") else ""
+        factor = years if measure else years / plant.ledger.per_year
+        objective = Objective(
+            lambda m: factor * (m.revenue() - m.cost()), "max", objective, cost_measure and (measure or "USD")
+        )
     elif not isinstance(objective, Objective):
         objective = Objective(lambda m: m.cost(), "min", "annual cost", cost_measure)
     with located("The objective"):
@@ -122,7 +130,10 @@ def _guesses(plant: Plant) -> Any:
 
 def _start_variables(plant: Plant) -> None:
     """Give each variable without a value a plausible one. The pass along the flowsheet improves on these."""
-    for state in plant.piping.own:
+    for state in (
+        *plant.piping.own,
+        *(state for unit in plant.units.values() for state in unit.inner_states),
+    ):
         for name, variable in state.conditions.items():
             _start_at(variable, _CONDITIONS[name][1])
     for unit in plant.units.values():

@@ -19,10 +19,12 @@ from procsyn_plugins.model.writer import Writer, attach
 
 @dataclass
 class Equations:
-    """Constraints and the variables that they determine."""
+    """Constraints and the variables that they determine. `Step` explains the handles and holdups."""
 
     constraints: list[Any] = field(default_factory=list)
     unknowns: list[Any] = field(default_factory=list)
+    handles: list[Any] = field(default_factory=list)
+    holdups: list[tuple[Any, Any]] = field(default_factory=list)
 
 
 class Context:

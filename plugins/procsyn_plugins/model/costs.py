@@ -24,6 +24,7 @@ class Ledger:
     Attributes:
         per_year: Turns USD/yr into the problem's cost measure.
         per_second: Turns USD/s into it.
+        capital_charge: The share of an investment that is charged each year.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -31,6 +32,8 @@ class Ledger:
         with located("The measure of cost"):
             self.per_year = 1 / conversion(measure, "USD/yr", problem.seconds_per_year)[0]
         self.per_second = self.per_year * problem.seconds_per_year
+        is_discounted = problem.objective == "net present value"
+        self.capital_charge = 1 / problem.economics.annuity if is_discounted else problem.capital_charge
         self.entries: list[Entry] = []
 
     def amounts(self, owner: str | None = None, kind: str | None = None) -> Iterator[Expression]:

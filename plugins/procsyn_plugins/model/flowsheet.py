@@ -1,19 +1,20 @@
 """Reading a design back from the model, under the user's names and units of measure."""
 
-from collections.abc import Mapping, MutableMapping, Sequence
+from collections.abc import Callable, Mapping, MutableMapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from pyomo.core import Var, value
 
 from procsyn import Design, Problem
-from procsyn.errors import located
+from procsyn.errors import listing, located
 from procsyn.graph.elements import Stream
 from procsyn.graph.logic import Present
 from procsyn.model import Label, Origin, Step
 from procsyn.quantities import conversion
 from procsyn_plugins.model.plant_model import Plant
 from procsyn_plugins.model.states import Power, StreamState
+from procsyn_plugins.model.steps import Routes
 
 _SI = {"flow": "mol/s", "temperature": "K", "pressure": "Pa", "power": "W"}
 
@@ -35,7 +36,14 @@ class GraphFlowsheet:
 
     plant: Plant
     origins: Mapping[Any, Origin]
-    steps: Sequence[Step]
+    routes: Routes
+
+    @property
+    def steps(self) -> Sequence[Step]:
+        return self.routes.steps
+
+    def route(self, in_force: Callable[[Any], bool]) -> Sequence[Sequence[Step]]:
+        return self.routes.within(in_force)
 
     @property
     def labels(self) -> MutableMapping[Any, Label]:
@@ -50,9 +58,8 @@ class GraphFlowsheet:
     @property
     def implied(self) -> Sequence[Any]:
         pairs = self.plant.context.switches.pairs
-        return [
-            d.binary_indicator_var for key, pair in pairs.items() for d in pair[isinstance(key, Present) :]
-        ]
+        disjuncts = (d for key, pair in pairs.items() for d in pair[isinstance(key, Present) :])
+        return [*(disjunct.binary_indicator_var for disjunct in disjuncts), *self._flags]
 
     @property
     def species(self) -> Sequence[Sequence[Any]]:
@@ -88,6 +95,11 @@ class GraphFlowsheet:
             for owner, found in reported.items()
             if found
         }
+        profiles: dict[str, dict[str, Any]] = {}
+        for owner in units:
+            for name, (read, measure) in self.plant.units[owner].readings.items():
+                entry = self._reading(read(), measure)
+                (profiles if "values" in entry else variables).setdefault(owner, {})[name] = entry
         choices = {name: round(v.value) for name, (owner, v) in self._integers().items() if owner in owners}
         selected = [name for name in units if context.graph.node(name).optional]
         return replace(
@@ -98,15 +110,34 @@ class GraphFlowsheet:
             stream_rows=streams,
             costs=costs,
             variables=variables,
+            profiles=profiles,
+            warnings=self._caveats(units),
         )
+
+    @property
+    def _flags(self) -> list[Any]:
+        return [flag for unit in self.plant.units.values() for flag in unit.flags]
+
+    def _caveats(self, units: Sequence[str]) -> list[str]:
+        places: dict[str, dict[str, None]] = {}
+        for name in units:
+            for text in self.plant.units[name].caveats():
+                places.setdefault(text, {})[name] = None
+        return [f"In {listing(names)}: {text}" for text, names in places.items()]
+
+    def _reading(self, read: float | str | list[float], measure: str) -> dict[str, Any]:
+        if isinstance(read, list):
+            values = [self._measured(number, measure)["value"] for number in read]
+            return {"values": values, "measure": self._measured(0.0, measure)["measure"]}
+        return {"value": read, "measure": ""} if isinstance(read, str) else self._measured(read, measure)
 
     def _integers(self) -> dict[str, tuple[str, Any]]:
         """Each integer variable with the unit that owns it."""
-        context = self.plant.context
+        context, flags = self.plant.context, set(map(id, self._flags))
         found = {name: ("", context.values.symbols[name][0]) for name in context.graph.variables}
         for owner, unit in self.plant.units.items():
             for variable in unit.block.component_data_objects(Var):
-                if variable.is_integer():
+                if variable.is_integer() and id(variable) not in flags:
                     found[f"{owner}.{variable.getname(True, relative_to=unit.block).strip(chr(39))}"] = (
                         owner,
                         variable,
@@ -124,7 +155,11 @@ class GraphFlowsheet:
             return row | {"power": self._shown(state.power, "power")}
         row["total"] = self._shown(state.total, "flow")
         row |= {name: self._shown(flow, "flow") for name, flow in state.flow.items()}
-        return row | {name: self._shown(variable, name) for name, variable in state.conditions.items()}
+        row |= {name: self._shown(variable, name) for name, variable in state.conditions.items()}
+        if state.package:
+            row["vapour_fraction"] = min(max(float(value(state.vapour_fraction)), 0.0), 1.0)
+            row["enthalpy"] = self._shown(state.total * state.enthalpy, "power")
+        return row
 
     def _shown(self, quantity: Any, kind: str) -> float:
         problem = self.plant.context.problem

@@ -1,11 +1,11 @@
 """States for streams and ports, and the equations where streams mix or split (Pyosyn sections 5.3, 5.4)."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from networkx.utils import UnionFind
-from pyomo.core import Block, UnitInterval, Var, value
+from pyomo.core import Block, Constraint, UnitInterval, Var, value
 
 from procsyn import ProblemError, Range, Run
 from procsyn.errors import located
@@ -13,7 +13,8 @@ from procsyn.graph.logic import Plain
 from procsyn.model import Label
 from procsyn_plugins.model.conditions import FALSE, TRUE, count, every, negation, some
 from procsyn_plugins.model.context import Context, Equations
-from procsyn_plugins.model.states import ComponentFlows, Composition, Limits, Power, StreamState
+from procsyn_plugins.model.phases import Phases, StreamEquilibrium
+from procsyn_plugins.model.states import Limits, Power, StreamState, material_state
 from procsyn_plugins.model.topology import Joint, Link
 from procsyn_plugins.model.writer import attach
 
@@ -27,6 +28,7 @@ class Operation:
     equations: Equations
     refine: Callable[[], None] = lambda: None
     unit: str = ""
+    diagnose: Callable[[], Iterable[str]] = tuple
 
 
 class Piping:
@@ -38,6 +40,7 @@ class Piping:
         state: For each joint and each link.
         own: Each state's constraints: closure, specifications, and no flow while it is dead.
         dead: Among those, the constraints that are in force while it is dead.
+        limits: The material's bounds.
     """
 
     def __init__(self, context: Context, run: Run) -> None:
@@ -45,10 +48,10 @@ class Piping:
         self.state: dict[Joint | Link, StreamState] = {}
         self.own: dict[StreamState, list[Any]] = {}
         self.dead: dict[StreamState, list[Any]] = {}
-        limits = self._limits()
+        self.limits = self._limits()
         for members in self._shared():
             run.checkpoint()
-            self._add_state(members, limits)
+            self._add_state(members)
 
     def junctions(self) -> Iterator[Operation]:
         """Write the equations of every port that has several streams."""
@@ -87,7 +90,7 @@ class Piping:
                 limits[name] = 0.0 if low is None else low, high
         return limits
 
-    def _add_state(self, members: list[Joint | Link], limits: Limits) -> None:
+    def _add_state(self, members: list[Joint | Link]) -> None:
         context, first = self._context, members[0]
         links = [member for member in members if isinstance(member, Link)]
         joint = first.source if isinstance(first, Link) else first
@@ -96,8 +99,7 @@ class Piping:
         if context.graph.node(joint.unit).port(joint.port).energy:
             state: StreamState = Power(block)
         else:
-            basis = ComponentFlows if context.graph.material.basis == "flows" else Composition
-            state = basis(block, context.graph.material, limits)
+            state = material_state(block, context.graph.material, self.limits)
         self.state.update(dict.fromkeys(members, state))
         self._label_bounds(name, state)
         lives = [link.live for link in links] + [FALSE for member in members if self._is_open(member)]
@@ -166,7 +168,9 @@ class Piping:
         inlets = [self.state[link] for link in links]
         label = Label(joint.unit, f"mixing at {joint.port}")
         constraints = self._balance(joint, links, "mixing")
-        averaged = [key for key in mixed.intensive if key != "pressure"]
+        holdups = list(zip(constraints, mixed.extensive.values(), strict=True))
+        derived = ("pressure", "temperature", "vapour_fraction") if mixed.package else ("pressure",)
+        averaged = [key for key in mixed.intensive if key not in derived]
         several = FALSE if self._topology.exclusive(links) else count((link.live for link in links), 2)
         averages = {
             key: mixed.total * mixed.intensive[key]
@@ -179,7 +183,27 @@ class Piping:
             if "pressure" in copies:  # isobaric, equation 12
                 constraints += add_when(link.live, {"pressure": copies.pop("pressure")}, label)
             constraints += add_when(every(link.live, negation(several)), copies, label)
-        return Operation(inlets, [mixed], Equations(constraints))
+        operation = Operation(inlets, [mixed], Equations(constraints, holdups=holdups))
+        if mixed.package and several != FALSE:
+            self._flash_mixture(joint, operation, self._context.switches.when(several))
+        return operation
+
+    def _flash_mixture(self, joint: Joint, mixing: Operation, when: Any) -> None:
+        """The mixed enthalpy gives the temperature and the vapour fraction."""
+        (mixed,), name = mixing.outlets, f"mixing at {joint.port}"
+        assert mixed.package is not None
+        block = attach(when, f"{joint} phases", Block())
+        equilibrium = StreamEquilibrium(
+            Phases(mixed.package, block, self._context.writer, joint.unit), mixed, name
+        )
+        equilibrium.close()
+        constraints, unknowns = (list(block.component_data_objects(kind)) for kind in (Constraint, Var))
+        self._context.writer.labels.update(
+            (item, Label(joint.unit, name)) for item in (*constraints, *unknowns)
+        )
+        mixing.equations.constraints += constraints
+        mixing.equations.unknowns += unknowns
+        mixing.refine = equilibrium.estimate
 
     def _split(self, joint: Joint, links: list[Link]) -> Operation:
         whole = self.state[joint]
@@ -227,6 +251,7 @@ class Piping:
         part = self.state[link].extensive
         relations = {key: part[key] == fraction * variable for key, variable in whole.extensive.items()}
         equations.unknowns.append(fraction)
+        equations.handles.append(fraction)
         equations.constraints += self._context.add_when(shares, relations, label)
 
 

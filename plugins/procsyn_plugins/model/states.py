@@ -1,16 +1,22 @@
 """The variables of a stream: component flows, total flow and composition, or power."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from pyomo.core import NonNegativeReals, UnitInterval, Var, value
 from pyomo.network import Port
 
-from procsyn import Expression, Material, ProblemError, Relations, State
+from procsyn import Expression, Material, Phase, ProblemError, PropertyPackage, Relations, State
 from procsyn.errors import unknown_name
+from procsyn_plugins.properties.flashing import Flashed, flash
 
 Limits = Mapping[str, tuple[float, float | None]]
 """Bounds for "total", and for "temperature" and "pressure" where streams have them."""
+
+_ENTHALPY = (-5e6, 5e6)
+_VAPOUR_FRACTION = (-0.01, 1.01)
+"""The equations keep it within 0 and 1. Bounds there would be active in most streams."""
 
 
 class _ByComponent(dict[str, Any]):
@@ -26,10 +32,12 @@ class StreamState:
         intensive: Variables that a split leaves unchanged. A mole fraction that the others imply is left out.
         amounts: For each component, the variable that is zero if it is absent.
         closure: Relations that hold within any such state.
+        sources: The states and phases that equations have so far taken its enthalpy from.
     """
 
-    def __init__(self, block: Any) -> None:
-        self.block = block
+    def __init__(self, block: Any, package: PropertyPackage | None = None) -> None:
+        self.block, self.package = block, package
+        self.sources: list[StreamState | Phase] = []
         self.extensive: dict[str, Any] = {}
         self.intensive: dict[str, Any] = {}
         self.amounts: Mapping[str, Any] = {}
@@ -61,8 +69,22 @@ class StreamState:
     def pressure(self) -> Expression:
         return self._condition("pressure")
 
+    @property
+    def enthalpy(self) -> Expression:
+        return self._property("enthalpy")
+
+    @property
+    def vapour_fraction(self) -> Expression:
+        return self._property("vapour_fraction")
+
+    def has(self, component: str, fraction: Expression) -> Any:
+        """The equation that gives a component this mole fraction."""
+        return self.flow[component] == fraction * self.total
+
     def same_as(self, other: State) -> Relations:
         assert isinstance(other, StreamState)
+        self.sources.append(other)
+        other.sources.append(self)
         theirs = other.extensive | other.intensive
         return {name: mine == theirs[name] for name, mine in (self.extensive | self.intensive).items()}
 
@@ -73,12 +95,62 @@ class StreamState:
         shares = dict.fromkeys(self.flow, 0) | _known(fractions, self.flow)
         return {name: self.flow[name] == share * total for name, share in shares.items()}
 
+    def of_phases(self, *parts: tuple[Expression, Phase]) -> Relations:
+        first = parts[0][1]
+        self.sources.append(first)
+        sides = {
+            "temperature": first.temperature,
+            "pressure": first.pressure,
+            "enthalpy": sum(share * phase.enthalpy for share, phase in parts),
+            "vapour_fraction": sum(share for share, phase in parts if phase.kind == "vapour"),
+        }
+        return {
+            key: self.intensive[key] == side for key, side in sides.items() if side is not self.intensive[key]
+        }
+
     def guess(self, flow: Mapping[str, float] | None = None, **conditions: float) -> None:
-        for name, number in conditions.items():
-            variable = self.power if name == "power" else self._condition(name)
-            variable.set_value(value(number), skip_validation=True)
+        numbers = {name: value(number) for name, number in conditions.items()}
+        thermal: dict[str, float] = {
+            key: numbers.pop(key) for key in ("enthalpy", "entropy", "vapour_fraction") if key in numbers
+        }
+        if thermal:
+            self._property("enthalpy")
+        for name, number in numbers.items():
+            set_within_bounds(self.power if name == "power" else self._condition(name), number)
         if flow is not None:
             self._guess_flow({name: value(amount) for name, amount in _known(flow, self.flow).items()})
+        if self.package and (found := self.flashed(**(thermal or {"temperature": self.temperature.value}))):
+            if set_within_bounds(self.temperature, found.temperature) != found.temperature:
+                found = self.flashed(temperature=self.temperature.value) or found
+            self.enthalpy.set_value(found.enthalpy, skip_validation=True)
+            self.vapour_fraction.set_value(found.vapour_fraction, skip_validation=True)
+
+    def copy_guess(self, other: "StreamState", share: float) -> None:
+        """Start as a share of another state."""
+        self._guess_flow({name: share * value(flow) for name, flow in other.flow.items()})
+        for key in self.intensive.keys() & {"enthalpy", "vapour_fraction"}:
+            self.intensive[key].value = other.intensive[key].value
+        taken = {
+            key: set_within_bounds(mine, other.conditions[key].value) for key, mine in self.conditions.items()
+        }
+        if any(
+            abs(number / other.conditions[key].value - 1) > 1e-6 for key, number in taken.items() if number
+        ):
+            self.guess()
+
+    def flashed(self, **given: float) -> Flashed | None:
+        """A flash at the present values, by default of the enthalpy. None if nothing flows."""
+        assert self.package is not None
+        flows, near = {name: value(flow) for name, flow in self.flow.items()}, self.temperature.value
+        with suppress(ProblemError):
+            return flash(
+                self.package,
+                flows,
+                self.pressure.value,
+                near=near,
+                **(given or {"enthalpy": self.enthalpy.value}),
+            )
+        return None
 
     def as_port(self) -> Any:
         """A Pyomo Port over this state's variables."""
@@ -98,11 +170,20 @@ class StreamState:
             raise ProblemError(f"These streams have no {name}. Declare it: Material(..., {name}=Range()).")
         return self.conditions[name]
 
+    def _property(self, name: str) -> Any:
+        if self.package is None:
+            raise no_package()
+        return self.intensive[name]
+
     def _add_conditions(self, limits: Limits) -> None:
         for name in ("temperature", "pressure"):
             if name in limits:
                 self.block.add_component(name, variable := Var(bounds=limits[name]))
                 self.intensive[name] = self.conditions[name] = variable
+        if self.package:
+            self.block.enthalpy = Var(bounds=_ENTHALPY, initialize=0)
+            self.block.vapour_fraction = Var(bounds=_VAPOUR_FRACTION, initialize=0)
+            self.intensive |= {"enthalpy": self.block.enthalpy, "vapour_fraction": self.block.vapour_fraction}
 
 
 class Power(StreamState):
@@ -122,7 +203,7 @@ class ComponentFlows(StreamState):
     """One flow for each component: mixing is linear and splitting bilinear."""
 
     def __init__(self, block: Any, material: Material, limits: Limits) -> None:
-        super().__init__(block)
+        super().__init__(block, material.properties)
         block.flow = Var(material.components, bounds=limits["total"], initialize=0)
         self.amounts = self._flow = _ByComponent(block.flow.items())
         self.extensive.update(self._flow)
@@ -139,7 +220,7 @@ class Composition(StreamState):
     """A total flow and mole fractions: splitting is linear and mixing bilinear."""
 
     def __init__(self, block: Any, material: Material, limits: Limits) -> None:
-        super().__init__(block)
+        super().__init__(block, material.properties)
         names = material.components
         block.total = Var(bounds=limits["total"], initialize=0)
         block.fraction = Var(names, within=UnitInterval, initialize=1 / len(names))
@@ -154,6 +235,9 @@ class Composition(StreamState):
     def flow(self) -> Mapping[str, Expression]:
         return self._flow
 
+    def has(self, component: str, fraction: Expression) -> Any:
+        return self.block.fraction[component] == fraction
+
     def made_of(self, total: Expression, fractions: Mapping[str, Expression]) -> Relations:
         shares = _known(fractions, self.flow)
         stated = {name: self.intensive[name] == shares.get(name, 0) for name in list(self.flow)[:-1]}
@@ -165,6 +249,24 @@ class Composition(StreamState):
         if total > 0:
             for name, fraction in self.block.fraction.items():
                 fraction.set_value(flow.get(name, 0.0) / total, skip_validation=True)
+
+
+def material_state(block: Any, material: Material, limits: Limits) -> StreamState:
+    """A state in the material's basis."""
+    return (ComponentFlows if material.basis == "flows" else Composition)(block, material, limits)
+
+
+def no_package() -> ProblemError:
+    """The error for asking a material for properties that it lacks."""
+    return ProblemError("It needs physical properties. Give a package, as in Superstructure(Ideal([...])).")
+
+
+def set_within_bounds(variable: Any, number: float) -> float:
+    """Give a variable the value nearest to a number that its bounds allow, and return that value."""
+    low, high = variable.bounds
+    number = min(max(number, number if low is None else low), number if high is None else high)
+    variable.set_value(number, skip_validation=True)
+    return number
 
 
 def _known(amounts: Mapping[str, Any], components: Mapping[str, Any]) -> dict[str, Any]:

@@ -8,31 +8,45 @@ import networkx as nx
 from pyomo.core import value
 
 from procsyn.model import Step
+from procsyn_plugins.model.context import Equations
 from procsyn_plugins.model.piping import Operation, Piping
 from procsyn_plugins.model.states import Power, StreamState
 
 
-def in_flow_order(operations: Sequence[Operation], piping: Piping) -> list[Step]:
+class Routes:
     """Steps from the feeds to the products. A recycle is torn where it rejoins the path that led to it."""
-    maker = {state: index for index, operation in enumerate(operations) for state in operation.outlets}
-    network = nx.DiGraph()
-    network.add_edges_from(
-        (-1, index) for index in sorted(range(len(operations)), key=lambda i: bool(operations[i].inlets))
-    )
-    for index, operation in enumerate(operations):
-        network.add_edges_from((maker[state], index) for state in operation.inlets if state in maker)
-    finish = {index: rank for rank, index in enumerate(nx.dfs_postorder_nodes(network, -1))}
-    loops = sorted(
-        nx.strongly_connected_components(network), key=lambda loop: -max(map(finish.__getitem__, loop))
-    )
-    return [
-        _step(operations[index], piping, in_recycle=len(loop) > 1)
-        for loop in loops
-        for index in sorted(loop - {-1}, key=finish.__getitem__, reverse=True)
-    ]
+
+    def __init__(self, operations: Sequence[Operation], piping: Piping, last: Equations) -> None:
+        self._operations, self._piping = operations, piping
+        self._steps = [_step(operation, piping) for operation in operations]
+        self._last = Step(last.constraints, last.unknowns, [], lambda _: None)
+        self.steps = [step for group in self.within(lambda _: False) for step in group]
+
+    def within(self, in_force: Callable[[Any], bool]) -> list[list[Step]]:
+        """Along the streams that are live under these constraints. The steps of a recycle are grouped."""
+        operations = self._operations
+        maker = {
+            state: index
+            for index, operation in enumerate(operations)
+            for state in operation.outlets
+            if not any(map(in_force, self._piping.dead[state]))
+        }
+        network = nx.DiGraph()
+        network.add_node(-1)
+        network.add_edges_from(
+            (-1, index) for index in sorted(range(len(operations)), key=lambda i: bool(operations[i].inlets))
+        )
+        for index, operation in enumerate(operations):
+            network.add_edges_from((maker[state], index) for state in operation.inlets if state in maker)
+        finish = {index: rank for rank, index in enumerate(nx.dfs_postorder_nodes(network, -1))}
+        loops = sorted(
+            nx.strongly_connected_components(network), key=lambda loop: -max(map(finish.__getitem__, loop))
+        )
+        ordered = (sorted(loop, key=finish.__getitem__, reverse=True) for loop in loops if loop != {-1})
+        return [*([self._steps[index] for index in loop] for loop in ordered), [self._last]]
 
 
-def _step(operation: Operation, piping: Piping, in_recycle: bool) -> Step:
+def _step(operation: Operation, piping: Piping) -> Step:
     return Step(
         constraints=[
             *operation.equations.constraints,
@@ -44,8 +58,10 @@ def _step(operation: Operation, piping: Piping, in_recycle: bool) -> Step:
         ],
         inputs=[variable for state in operation.inlets for variable in state.variables],
         estimate=partial(_estimate, operation, piping),
-        in_recycle=in_recycle,
         unit=operation.unit,
+        handles=operation.equations.handles,
+        holdups=operation.equations.holdups,
+        diagnose=operation.diagnose,
     )
 
 
@@ -56,11 +72,17 @@ def _estimate(operation: Operation, piping: Piping, in_force: Callable[[Any], bo
         return [s for s in states if not isinstance(s, Power) and not any(map(in_force, piping.dead[s]))]
 
     inlets, outlets = live(operation.inlets), live(operation.outlets)
-    if inlets and outlets:
+    if len(inlets) == 1:
+        for outlet in outlets:
+            outlet.copy_guess(inlets[0], 1 / len(outlets))
+    elif inlets and outlets:
         largest = max(inlets, key=lambda inlet: value(inlet.total))
         flow = {
             name: sum(value(inlet.flow[name]) for inlet in inlets) / len(outlets) for name in largest.flow
         }
+        conditions = dict(largest.conditions)
+        if largest.package and (total := sum(value(inlet.total) for inlet in inlets)) > 0:
+            conditions["enthalpy"] = sum(value(inlet.total * inlet.enthalpy) for inlet in inlets) / total
         for outlet in outlets:
-            outlet.guess(flow, **largest.conditions)
+            outlet.guess(flow, **conditions)
     operation.refine()

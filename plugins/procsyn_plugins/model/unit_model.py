@@ -1,20 +1,37 @@
 """What a unit type's `build` writes to."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property, partial
+from itertools import pairwise
 from typing import Any
 
-from pyomo.core import Block, Constraint, Var
+from pyomo.core import Binary, Block, Constraint, Var, value
 
-from procsyn import Expression, ProblemError, Range, Relations, Spec, Value
+from procsyn import (
+    Economics,
+    Expression,
+    Phase,
+    ProblemError,
+    PropertyPackage,
+    Range,
+    Relations,
+    Spec,
+    State,
+    Value,
+)
 from procsyn.errors import located
 from procsyn.graph.elements import Node
 from procsyn.model import Label
+from procsyn.properties import PhaseKind
 from procsyn_plugins.model.context import Context, Equations
 from procsyn_plugins.model.costs import REVENUE, Entry, Ledger
+from procsyn_plugins.model.phases import Phases, StreamEquilibrium
 from procsyn_plugins.model.piping import Operation, Piping
-from procsyn_plugins.model.states import StreamState
+from procsyn_plugins.model.states import StreamState, material_state, no_package, set_within_bounds
 from procsyn_plugins.model.topology import Joint
 from procsyn_plugins.model.writer import attach
+
+_LONGEST_SERIES = 500
 
 
 class UnitBlock:
@@ -22,43 +39,69 @@ class UnitBlock:
 
     Attributes:
         reported: The unit's variables, sizes and duties, each with its measure.
+        readings: What else designs report: a function, and the measure of what it returns.
+        flags: The 0-1 variables of its series, which follow from their counts.
     """
 
     def __init__(self, node: Node, context: Context, piping: Piping, ledger: Ledger) -> None:
         self.node, self._context, self._piping, self._ledger = node, context, piping, ledger
         self.block = attach(context.switches.when(context.nesting.presence(node.name)), node.name, Block())
         self.reported: dict[str, tuple[Expression, str]] = {}
+        self.readings: dict[str, tuple[Callable[[], Any], str]] = {}
+        self.parts: dict[str, Any] = {}
+        self.flags: list[Any] = []
+        self.inner_states: list[StreamState] = []
         self._costs: dict[str, Expression] = {}
+        self._equations = Equations()
+        self._equilibria: dict[StreamState, StreamEquilibrium] = {}
+        self._names = {self[port.name]: port.name for port in node.ports}
+        self._followers: list[Callable[[], Any]] = []
         for port in node.ports:
             attach(self.block, port.name, self[port.name].as_port())
 
     def build(self) -> Operation | None:
         """Let the unit state itself, and book its costs. A section has costs only."""
-        node, unit = self.node, self.node.unit
+        node, unit, equations = self.node, self.node.unit, self._equations
+        inlets, outlets = ([self[port.name] for port in side] for side in (node.inlets, node.outlets))
         with located(f"Unit {node.name!r}"):
             if node.fixed_cost is not None:
                 self.fixed_cost(self.value(node.fixed_cost, "USD/yr"))
             if unit is not None:
                 unit.build(self)
-        equations = Equations(
-            list(self.block.component_data_objects(Constraint, active=True)),
-            list(self.block.component_data_objects(Var)),
-        )
+                self._close_states(inlets, [*outlets, *self.inner_states])
+        equations.constraints += self.block.component_data_objects(Constraint, active=True)
+        equations.unknowns += self.block.component_data_objects(Var)
         for component in (*equations.constraints, *equations.unknowns):  # those put straight on the block
             if component not in self._context.writer.labels:
                 name = component.getname(fully_qualified=True, relative_to=self.block)
                 self._context.writer.labels[component] = Label(node.name, name)
         for kind, amount in self._costs.items():
             charged = self._context.while_present(node.name, f"{kind} cost", amount, equations)
+            if any(charged is variable for variable in equations.unknowns[-1:]):
+                self._followers.append(partial(_follow, charged, amount))
             self._ledger.entries.append(Entry(node.name, kind, charged))
         if unit is None:
             return None
-        inlets, outlets = ([self[port.name] for port in side] for side in (node.inlets, node.outlets))
-        return Operation(inlets, outlets, equations, lambda: unit.estimate(self), node.name)
+        return Operation(inlets, outlets, equations, self._estimate, node.name, lambda: unit.diagnose(self))
+
+    def caveats(self) -> Iterator[str]:
+        """What lies outside a correlation's range at the model's present values."""
+        if self._context.graph.material.properties:
+            yield from self._phases.caveats()
 
     @property
     def components(self) -> Sequence[str]:
         return self._context.graph.material.components
+
+    @property
+    def properties(self) -> PropertyPackage:
+        if (package := self._context.graph.material.properties) is None:
+            raise no_package()
+        return package
+
+    @property
+    def economics(self) -> Economics:
+        return self._context.problem.economics
 
     def __getitem__(self, port: str) -> StreamState:
         return self._piping.state[Joint(self.node.name, self.node.port(port).name)]
@@ -69,10 +112,75 @@ class UnitBlock:
     def variable(self, name: str, spec: Spec = None, measure: str = "") -> Any:
         variable, _ = self._context.values.variable(self.block, self.node.name, name, spec, measure)
         self._report(name, variable, measure)
+        if isinstance(spec, Range):
+            self._equations.handles.append(variable)
         return variable
 
-    def equation(self, name: str, relations: Relations) -> None:
-        self._context.writer.add(self.block, name, relations, Label(self.node.name, name))
+    def define(self, name: str, expression: Expression, measure: str = "", spec: Spec = None) -> Any:
+        variable, _ = self._context.values.variable(self.block, self.node.name, name, spec, measure)
+        self._report(name, variable, measure)
+        self.equation(f"{name} definition", variable == expression)
+        self._followers.append(partial(_follow, variable, expression))
+        return variable
+
+    def series(self, name: str, count: Spec) -> Sequence[Expression]:
+        ends = (count.low or 0, count.high) if isinstance(count, Range) else (count, count)
+        with located(name):
+            fewest, most = (-1 if end is None else value(self.value(end)) for end in ends)
+            if not (0 <= fewest <= most <= _LONGEST_SERIES and fewest % 1 == most % 1 == 0):
+                raise ProblemError(
+                    f"Give a whole number from 0 to {_LONGEST_SERIES}, or a Range of two; got {count}."
+                )
+        if fewest == most:
+            self._report(name, most, "")
+            return [1] * int(most)
+        number = self.variable(name, Range(fewest, most, integer=True))
+        flags = list(
+            attach(self.block, f"{name} flag", Var(range(int(most - fewest)), within=Binary)).values()
+        )
+        self.equation(f"{name} counted", number == fewest + sum(flags))
+        self.equation(f"{name} in order", [a >= b for a, b in pairwise(flags)])
+        self.flags += flags
+        return [1] * int(fewest) + flags
+
+    def equation(self, name: str, relations: Relations, holdups: Mapping[Any, Any] | None = None) -> None:
+        rows = self._context.writer.add(self.block, name, relations, Label(self.node.name, name))
+        if holdups and rows:
+            indexed = rows[0].parent_component()
+            self._equations.holdups += [(indexed[key], variable) for key, variable in holdups.items()]
+
+    def state(self, name: str) -> StreamState:
+        block = attach(self.block, name, Block())
+        state = material_state(block, self._context.graph.material, self._piping.limits)
+        self.equation(f"{name} closure", state.closure)
+        self.inner_states.append(state)
+        self._names[state] = name
+        return state
+
+    def equilibrium(self, state: State, *, saturated: bool = False) -> StreamEquilibrium:
+        assert isinstance(state, StreamState)
+        if state not in self._equilibria:
+            found = self._equilibria[state] = StreamEquilibrium(
+                self._phases, state, f"{self._names[state]} phases"
+            )
+            if all(state is not self[port.name] for port in self.node.inlets):
+                found.close(saturated)
+            self._followers.insert(0, found.estimate)
+        return self._equilibria[state]
+
+    def phase(
+        self,
+        kind: PhaseKind,
+        temperature: Expression,
+        pressure: Expression,
+        fractions: Mapping[str, Expression],
+    ) -> Phase:
+        phase = self._phases.add(kind, temperature, pressure, fractions)
+        self._followers.append(phase.estimate)
+        return phase
+
+    def report(self, name: str, read: Callable[[], Any], measure: str = "") -> None:
+        self.readings[name] = read, measure
 
     def specify(
         self, name: str, quantity: Expression, spec: Spec, measure: str = "", per: Expression = 1
@@ -80,9 +188,8 @@ class UnitBlock:
         self._context.values.specify(self.block, self.node.name, name, quantity, spec, measure, per)
 
     def capacity(self, name: str, load: Expression, measure: str = "") -> Expression:
-        size = self.variable(name, Range(low=0), measure)
+        size = self.define(name, load, measure, Range(low=0))
         self._context.writer.labels[size] = Label(self.node.name, name)
-        self.equation(f"{name} serves the load", size == load)
         return size
 
     def heat(self, name: str, duty: Expression, supply: Expression, target: Expression) -> None:
@@ -91,7 +198,7 @@ class UnitBlock:
         self._report(f"{name} target", target, "K")
 
     def capital_cost(self, amount: Expression) -> None:
-        self.fixed_cost(self._context.problem.capital_charge * amount, "capital")
+        self.fixed_cost(self._ledger.capital_charge * amount, "capital")
 
     def fixed_cost(self, amount: Expression, kind: str = "fixed") -> None:
         self._costs[kind] = self._costs.get(kind, 0) + self._ledger.per_year * amount
@@ -102,7 +209,32 @@ class UnitBlock:
     def revenue(self, rate: Expression) -> None:
         self.operating_cost(-rate, REVENUE)
 
+    @cached_property
+    def _phases(self) -> Phases:
+        return Phases(self.properties, self.block, self._context.writer, self.node.name)
+
+    def _close_states(self, inlets: list[StreamState], made: list[StreamState]) -> None:
+        """Flash each state that the unit makes, unless it is a phase or a copy of a state that is known."""
+        known = {*inlets, *self._equilibria}
+        known |= {state for state in made if any(isinstance(source, Phase) for source in state.sources)}
+        for state in made:
+            if state.package and state not in known and known.isdisjoint(state.sources):
+                self.equilibrium(state)
+            known.add(state)
+
+    def _estimate(self) -> None:
+        """The unit's own estimate, then all that follows from it."""
+        assert self.node.unit is not None
+        self.node.unit.estimate(self)
+        for follow in self._followers:
+            follow()
+
     def _report(self, name: str, quantity: Expression, measure: str) -> None:
         if name in self.reported:
             raise ProblemError(f"It has two variables named {name!r}. Rename one.")
         self.reported[name] = quantity, measure
+
+
+def _follow(variable: Any, expression: Expression) -> None:
+    if isinstance(number := value(expression, exception=False), int | float):
+        set_within_bounds(variable, number)

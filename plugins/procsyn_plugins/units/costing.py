@@ -1,4 +1,4 @@
-"""Size and cost for units that are priced by their throughput."""
+"""How equipment is charged for its size."""
 
 from dataclasses import dataclass
 
@@ -7,6 +7,11 @@ from procsyn.errors import located
 from procsyn_plugins.units.specs import number
 
 _GUARD = 1e-8
+
+
+def power(size: Expression, exponent: float, small: float) -> Expression:
+    """size ** exponent for sizes well above `small`. It is zero at zero, and has a finite slope there."""
+    return size if exponent == 1 else size * (size + small) ** (exponent - 1)
 
 
 @dataclass(frozen=True)
@@ -31,12 +36,32 @@ class PowerLaw:
         reference = unit.value(self.size, measure)
         if number(reference, otherwise=1) <= 0 or self.exponent <= 0:
             raise ProblemError("The size and the exponent of a PowerLaw must be above zero.")
-        ratio = size / reference
-        return unit.value(self.cost, "USD") * ratio * (ratio + _GUARD) ** (self.exponent - 1)
+        return unit.value(self.cost, "USD") * power(size / reference, self.exponent, _GUARD)
 
 
 @dataclass(frozen=True, kw_only=True)
-class PricedByThroughput(Unit):
+class Equipment(Unit):
+    """A unit whose cost follows from its size.
+
+    Attributes:
+        capital: In place of the built-in correlation: USD, or a `PowerLaw` in the unit's main size.
+    """
+
+    capital: Value | PowerLaw | None = None
+
+    def invest(self, unit: UnitModel, correlation: Expression, size: Expression, measure: str) -> None:
+        """Charge the user's `capital` for this size, or else what the correlation gives (USD)."""
+        with located("capital"):
+            if isinstance(self.capital, PowerLaw):
+                unit.capital_cost(self.capital.at(unit, size, measure))
+            elif (
+                amount := correlation if self.capital is None else unit.value(self.capital, "USD")
+            ) is not None:
+                unit.capital_cost(amount)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PricedByThroughput(Equipment):
     """Equipment whose capacity is its inlet flow.
 
     Attributes:
@@ -44,18 +69,12 @@ class PricedByThroughput(Unit):
         operating_cost: USD per mol of inlet flow.
     """
 
-    capital: Value | PowerLaw | None = None
     operating_cost: Value | None = None
 
     def add_costs(self, unit: UnitModel) -> None:
         """State the capacity and both costs."""
         load = unit["inlet"].total
-        capacity = unit.capacity("capacity", load, "mol/s")
-        with located("capital"):
-            if isinstance(self.capital, PowerLaw):
-                unit.capital_cost(self.capital.at(unit, capacity, "mol/s"))
-            elif self.capital is not None:
-                unit.capital_cost(unit.value(self.capital, "USD"))
+        self.invest(unit, None, unit.capacity("capacity", load, "mol/s"), "mol/s")
         if self.operating_cost is not None:
             with located("operating_cost"):
                 unit.operating_cost(unit.value(self.operating_cost, "USD/mol") * load)

@@ -59,7 +59,11 @@ class LocalProblem:
         return self._program.box
 
     def follow_graph(self, known: Solution | None = None) -> Vector:
-        return self._cold.copy() if known is None else self._toolkit.sweep(self._point, known.point)
+        return (
+            self._cold.copy()
+            if known is None
+            else self._toolkit.sweep(self._point, known.point, self.exact.reach)
+        )
 
     def least_violation(self, point: Vector) -> Vector:
         problem = self._problem
@@ -131,7 +135,7 @@ class LocalProblem:
 
     @cached_property
     def _cold(self) -> Vector:
-        return self._toolkit.sweep(self._point)
+        return self._toolkit.sweep(self._point, reach=self.exact.reach)
 
     @cached_property
     def _problem(self) -> Reduced:

@@ -79,6 +79,14 @@ class Reduced:
         """The tightest bounds known, guesses included."""
         return self.bounds.within(self.narrow(self.program.box))
 
+    @cached_property
+    def reach(self) -> Limits:
+        """What presolve has left of the bounds of every column of the program."""
+        root, slope, offset = self.substitution
+        with np.errstate(invalid="ignore"):
+            ends = [np.where(root == FIXED, 0.0, slope * side[root]) + offset for side in self._all_bounds]
+        return Limits(*np.sort(ends, axis=0))
+
     def narrow(self, limits: Limits) -> Limits:
         """What limits on all columns imply for the columns that remain."""
         root, slope, offset = self.substitution

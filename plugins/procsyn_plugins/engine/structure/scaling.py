@@ -20,12 +20,12 @@ def scaling_at(problem: Reduced, values: Vector) -> Scaling:
     """Sizes from a point and the Jacobian there. A row is as large as its largest term."""
     derivatives = problem.derivatives
     slopes = _slopes(derivatives, values)
-    sizes = _column_sizes(derivatives, slopes, values, problem.box, problem.limits)
+    sizes = column_sizes(derivatives, slopes, values, problem.box, problem.limits)
     largest = _largest_terms(derivatives, slopes, sizes)
     return Scaling(sizes, np.where(largest > 1e-12, largest, 1.0))
 
 
-def _column_sizes(
+def column_sizes(
     derivatives: Derivatives, slopes: Vector, values: Vector, box: Limits, limits: Limits
 ) -> Vector:
     """How large each variable is.
@@ -69,7 +69,7 @@ def sizes_for_proofs(derivatives: Derivatives, values: Vector, box: Limits, limi
 
     A variable scaled too small gives its powers coefficients that the solver rounds to zero.
     """
-    sizes = _column_sizes(derivatives, _slopes(derivatives, values), values, box, limits)
+    sizes = column_sizes(derivatives, _slopes(derivatives, values), values, box, limits)
     reach = np.maximum(*np.abs(box))
     return np.where(reach < 1e4 * sizes, np.maximum(sizes, 0.1 * reach), sizes)
 

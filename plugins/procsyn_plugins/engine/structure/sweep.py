@@ -1,8 +1,9 @@
 """Starting values from a pass along the flowsheet, one unit at a time."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from itertools import groupby
+from itertools import chain
+from typing import Any
 
 import numpy as np
 
@@ -10,67 +11,105 @@ from procsyn import Run
 from procsyn.errors import describe_exception
 from procsyn.model import Step
 from procsyn.search import Vector
-from procsyn_plugins.engine.program import Derivatives, Mask, Program
+from procsyn_plugins.engine.program import Derivatives, Limits, Mask, Program
+from procsyn_plugins.engine.structure.simulation import Simulation
 
 _LAPS = 3
 """Passes around a recycle: enough to put flow in every stream, not to converge it."""
 _ITERATIONS = 8
 _TOLERANCE = 1e-3
+_LARGE = 80
+"""A step with more unknowns is simulated with sparse matrices."""
 
 
 class Sweep:
     """Each step estimates its outlets, which are then moved to the nearest point that meets its equations."""
 
     def __init__(self, program: Program, run: Run) -> None:
-        self._program, self._run = program, run
-        steps = program.model.flowsheet.steps if program.model.flowsheet else ()
-        self._units = [_Unit(step, program) for step in steps]
+        self._program, self._run, self._flowsheet = program, run, program.model.flowsheet
+        self._units = {id(step): _Unit(step, program, run) for step in getattr(self._flowsheet, "steps", ())}
 
-    def __call__(self, point: Vector, known: Vector | None = None) -> Vector:
-        """Start the structure of `point`. Steps that a `known` solution shares with it keep their values."""
-        in_force = wanted = self._program.in_force(point)
+    def __call__(self, point: Vector, known: Vector | None = None, reach: Limits | None = None) -> Vector:
+        """Start the structure of `point`, within the `reach` that its specifications leave the columns.
+
+        Units that a `known` solution passes in the same order keep their values.
+        """
+        program = self._program
+        in_force, route = program.in_force(point), self._route(point)
+        box = program.box if reach is None else Limits(*map(reach.clip, program.box))
         if known is None:
             point = point.copy()
+            due = [unit for group in route for unit in group * (_LAPS if len(group) > 1 else 1)]
         else:
-            point = np.where(self._program.discrete, point, known)
-            wanted = in_force & ~self._program.in_force(known)
-        due = [unit for unit in self._units if wanted[unit.rows].any()]
-        for in_recycle, group in groupby(due, key=lambda unit: unit.step.in_recycle):
-            for unit in list(group) * (_LAPS if in_recycle and known is None else 1):
-                self._run.checkpoint()
-                self._estimate(unit, point, in_force)
-                unit.project(point, in_force[unit.rows])
+            due = self._changed(list(chain(*route)), in_force, known)
+            point = np.where(program.discrete, point, known)
+        point = np.where(program.discrete, point, box.clip(point))
+        for unit in due:
+            self._run.checkpoint()
+            self._estimate(unit, point, in_force, box)
+            unit.project(point, in_force[unit.rows], box)
         return point
 
-    def _estimate(self, unit: "_Unit", point: Vector, in_force: Mask) -> None:
+    def _route(self, point: Vector) -> list[list["_Unit"]]:
+        in_force = self._program.in_force(point)
+        groups = self._flowsheet.route(self._holds(in_force)) if self._flowsheet else ()
+        units = ([self._units[id(step)] for step in group] for group in groups)
+        return [[unit for unit in group if in_force[unit.rows].any()] for group in units]
+
+    def _changed(self, order: list["_Unit"], in_force: Mask, known: Vector) -> list["_Unit"]:
+        """The steps with new equations, and all from the first large unit that now comes in another place."""
+        is_new = in_force & ~self._program.in_force(known)
+        kept = [unit for unit in order if unit.is_large and not is_new[unit.rows].any()]
+        before = [unit for unit in chain(*self._route(known)) if unit in kept] if len(kept) > 1 else kept
+        moved = next((order.index(a) for a, b in zip(kept, before, strict=False) if a is not b), len(order))
+        return [unit for place, unit in enumerate(order) if place >= moved or is_new[unit.rows].any()]
+
+    def _holds(self, in_force: Mask) -> Callable[[Any], bool]:
+        rows = self._program.row_numbers
+        return lambda constraint: id(constraint) in rows and bool(in_force[rows[id(constraint)]])
+
+    def _estimate(self, unit: "_Unit", point: Vector, in_force: Mask, box: Limits) -> None:
         variables = self._program.variables
-        for column in (*unit.inputs, *unit.unknowns):
+        for column in unit.visible:
             variables[column].set_value(point.item(column), skip_validation=True)
+        narrowed = [j for j in unit.unknowns if (box.lower[j], box.upper[j]) != variables[j].bounds]
+        stated = [(variables[j], variables[j].lower, variables[j].upper) for j in narrowed]
         try:
-            unit.step.estimate(lambda constraint: bool(in_force[self._program.rows_of([constraint])].any()))
+            for column in narrowed:  # so that an estimate sees what is specified downstream of it
+                variables[column].bounds = box.lower.item(column), box.upper.item(column)
+            unit.step.estimate(self._holds(in_force))
         except Exception as error:  # only a start is at stake
             cause = describe_exception(error)
             self._run.warn(f"The estimate of unit {unit.step.unit!r} failed and was not used: {cause}.")
             return
+        finally:
+            for variable, *bounds in stated:
+                variable.bounds = bounds
         estimated = np.array([variables[column].value for column in unit.unknowns], dtype=float)
         estimated = np.where(np.isfinite(estimated), estimated, point[unit.unknowns])
-        point[unit.unknowns] = unit.box.clip(estimated)
+        point[unit.unknowns] = box.at(unit.unknowns).clip(estimated)
 
 
 class _Unit:
     """A step in terms of rows and columns."""
 
-    def __init__(self, step: Step, program: Program) -> None:
+    def __init__(self, step: Step, program: Program, run: Run) -> None:
         columns = program.columns
 
         def continuous(variables: Sequence[object]) -> list[int]:
             found = dict.fromkeys(columns[id(variable)] for variable in variables if id(variable) in columns)
             return [column for column in found if not program.discrete[column]]
 
-        self.step, self._program = step, program
+        self.step, self._program, self._run = step, program, run
         self.rows = program.rows_of(step.constraints)
-        self.inputs, self.unknowns = continuous(step.inputs), continuous(step.unknowns)
-        self.box = program.box.at(self.unknowns)
+        self.unknowns, self._inputs = continuous(step.unknowns), continuous(step.inputs)
+        self.is_large = len(self.unknowns) > _LARGE or bool(step.unit and step.holdups)
+
+    @cached_property
+    def visible(self) -> list[int]:
+        """The columns that an estimate may read."""
+        switches = self._program.disjuncts
+        return [column for column in dict.fromkeys([*self._columns, *self._inputs]) if column not in switches]
 
     @cached_property
     def _columns(self) -> list[int]:
@@ -85,11 +124,32 @@ class _Unit:
     def _derivatives(self) -> Derivatives:
         return Derivatives(self._program.rows[self.rows], self._program.x[self._columns])
 
-    def project(self, point: Vector, in_force: Mask) -> None:
-        """Gauss-Newton steps of least relative length on the unknowns, kept within their bounds."""
+    def project(self, point: Vector, in_force: Mask, box: Limits) -> None:
+        """Move the unknowns to a near point that meets the rows in force, within the box."""
+        if self.is_large:
+            self._simulate(point, in_force, box)
+        else:
+            self._approach(point, in_force, box.at(self.unknowns))
+
+    def _simulate(self, point: Vector, in_force: Mask, box: Limits) -> None:
+        """The equations alone: inequalities are left to the optimizer."""
+        program, count = self._program, len(self.unknowns)
+        limits, box, values = program.limits.at(self.rows), box.at(self._columns), point[self._columns]
+        is_free = (np.arange(len(values)) < count) & (box.lower < box.upper)
+        row_of, column_of = ({j: place for place, j in enumerate(js)} for js in (self.rows, self._columns))
+        holdups = [(row_of[row], column_of[column]) for row, column in program.pairs(self.step.holdups)]
+        equations = in_force & (limits.lower == limits.upper)
+        box = Limits(*(np.where(is_free, side, values) for side in box))
+        system = Simulation(
+            self._derivatives, limits, equations, box, is_free.astype(float), holdups, self._run
+        )
+        point[self.unknowns] = system.converge(values)[0][:count]
+
+    def _approach(self, point: Vector, in_force: Mask, box: Limits) -> None:
+        """Gauss-Newton steps of least relative length."""
         count, limits = len(self.unknowns), self._program.limits.at(self.rows)
         values = point[self._columns]
-        floor = 1e-3 * np.minimum(np.maximum(abs(self.box.lower), abs(self.box.upper)), 1e6)
+        floor = 1e-3 * np.minimum(np.maximum(abs(box.lower), abs(box.upper)), 1e6)
         for _ in range(_ITERATIONS if count else 0):
             bodies, slopes = self._derivatives(values)
             jacobian = np.zeros((len(self.rows), len(values)))
@@ -107,12 +167,14 @@ class _Unit:
             jacobian, shortfall = jacobian[used] / norms[used, None], shortfall[used] / norms[used]
             if abs(shortfall).max(initial=0.0) < _TOLERANCE:
                 return
-            moved = self._move(values[:count], sizes, jacobian, shortfall)
+            moved = self._move(values[:count], sizes, jacobian, shortfall, box)
             if np.allclose(moved, values[:count], rtol=_TOLERANCE, atol=0.0):
                 return
             values[:count] = moved
 
-    def _move(self, values: Vector, sizes: Vector, jacobian: Vector, shortfall: Vector) -> Vector:
+    def _move(
+        self, values: Vector, sizes: Vector, jacobian: Vector, shortfall: Vector, box: Limits
+    ) -> Vector:
         """One step. What it would push out of bounds stops there, and the rest makes up for it."""
         step, free = np.zeros(len(values)), np.ones(len(values), dtype=bool)
         for _ in range(3):
@@ -120,7 +182,7 @@ class _Unit:
                 jacobian[:, free], shortfall - jacobian[:, ~free] @ step[~free], rcond=1e-9
             )[0]
             wanted = values + sizes * step
-            moved = self.box.clip(wanted)
+            moved = box.clip(wanted)
             if not (blocked := free & (moved != wanted)).any():
                 break
             step[blocked], free = (moved - values)[blocked] / sizes[blocked], free & ~blocked

@@ -51,7 +51,7 @@ class Translator(StreamBasedExpressionVisitor):  # type: ignore[misc]
         self.columns: dict[int, int] = {}
         self.externals: list[External] = []
         self.misfixed: list[Any] = []
-        self._named: dict[int, Form] = {}
+        self._known: dict[int, tuple[Any, Form]] = {}  # the node is held, so that its id is not reused
 
     def column(self, variable: Any) -> int:
         """The column of a Pyomo variable."""
@@ -72,7 +72,7 @@ class Translator(StreamBasedExpressionVisitor):  # type: ignore[misc]
         if not hasattr(child, "is_expression_type"):
             return False, Form(float(child), {})
         if child.is_expression_type():
-            return id(child) not in self._named, self._named.get(id(child))
+            return (False, self._known[id(child)][1]) if id(child) in self._known else (True, None)
         if child.is_variable_type() and not child.fixed:
             if child.is_logical_type():
                 raise ProblemError(
@@ -96,8 +96,13 @@ class Translator(StreamBasedExpressionVisitor):  # type: ignore[misc]
         return Form(0.0, {}, self.parameters[id(child)][1])
 
     def exitNode(self, node: Any, args: Sequence[Form]) -> Form:  # noqa: N802
+        form = self._combined(node, args)
+        if form.rest is not None or node.is_named_expression_type():  # properties share many subexpressions
+            self._known[id(node)] = node, form
+        return form
+
+    def _combined(self, node: Any, args: Sequence[Form]) -> Form:
         if node.is_named_expression_type():
-            self._named[id(node)] = args[0]
             return args[0]
         if isinstance(node, nodes.SumExpression):
             return total(args)

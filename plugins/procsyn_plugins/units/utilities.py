@@ -1,0 +1,118 @@
+"""Heating and cooling by the utility whose temperature level suits the duty."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+from pyomo.core import sqrt, tanh, value
+
+from procsyn import Expression, ProblemError, Range, UnitModel
+from procsyn.errors import located
+
+Side = Literal["heating", "cooling"]
+
+_GRACE, _WIDTH = 2.0, 0.4
+"""The step to the next level is smooth: centred this far beyond the approach, and about this wide, K."""
+_SMALL_DUTY = 10.0  # W
+
+
+class _Level(NamedTuple):
+    """A utility. Its `reach` is its temperature if it heats, and minus that if it cools."""
+
+    name: str
+    reach: Expression
+    price: Expression
+
+
+def serve(
+    unit: UnitModel, name: str, side: Side, duty: Expression, supply: Expression, target: Expression
+) -> Expression:
+    """Pay for a duty (W, not negative) that takes the process from `supply` to `target` (K).
+
+    Returns:
+        The mean temperature difference to the utility, which is taken to be isothermal, K.
+    """
+    sign, levels = _levels(unit, side)
+    unit.heat(name, sign * duty, supply, target)
+    limit = sign * (levels[-1].reach - _approach(unit))
+    reach = Range(high=f"{value(limit):g} K") if sign > 0 else Range(low=f"{value(limit):g} K")
+    unit.specify(f"for {levels[-1].name}, the {name} temperature", target, reach, "K")
+    return _charge(unit, name, side, duty, supply, target)
+
+
+def serve_either_way(unit: UnitModel, name: str, duty: Expression, temperature: Expression) -> Expression:
+    """Pay for heat taken in (W; negative if given off) at one temperature (K).
+
+    Returns:
+        The duty divided by its temperature difference to the utility: U A, in W/K.
+    """
+    unit.heat(name, duty, temperature, temperature)
+    size, conductance = sqrt(duty**2 + _SMALL_DUTY**2), 0
+    sides: tuple[Side, Side] = ("heating", "cooling")
+    for side in sides:
+        sign, levels = _levels(unit, side)
+        part, shortfall = (size + sign * duty) / 2, sign * temperature + _approach(unit) - levels[-1].reach
+        unit.specify(f"{side} beyond {levels[-1].name}", part * shortfall, Range(high=1e3 * _SMALL_DUTY))
+        conductance += part / _charge(unit, f"{name} {side}", side, part, temperature, temperature)
+    return conductance
+
+
+def buy_power(unit: UnitModel, power: Expression) -> None:
+    """Pay for electricity, W. What is negative is credited."""
+    with located("The price of electricity"):
+        unit.operating_cost(unit.value(unit.economics.electricity, "USD/J") * power, "electricity")
+
+
+def mean_difference(first: Expression, second: Expression) -> Expression:
+    """The logarithmic mean of two positive temperature differences, within 1 % up to a ratio of 100.
+
+    Chen (1987), Chem. Eng. Sci. 42, 2488, second form. Unlike the logarithm it has a value if they are equal.
+    """
+    return ((first**0.3275 + second**0.3275) / 2) ** (1 / 0.3275)
+
+
+def _charge(
+    unit: UnitModel, name: str, side: Side, duty: Expression, supply: Expression, target: Expression
+) -> Expression:
+    sign, levels = _levels(unit, side)
+    needed = sign * target + _approach(unit) - _GRACE
+    price, reach = levels[0].price, levels[0].reach
+    for lower, upper in pairwise(levels):
+        step = (1 + tanh((needed - lower.reach) / _WIDTH)) / 2
+        price, reach = price + step * (upper.price - lower.price), reach + step * (upper.reach - lower.reach)
+    unit.operating_cost(price * duty, side)
+
+    def chosen() -> str:
+        suitable = (level for level in levels if value(level.reach) >= value(needed))
+        return next(suitable, levels[-1]).name if value(duty) > _SMALL_DUTY else "none"
+
+    unit.report(f"{name} utility", chosen)
+    ends = [_positive(reach - sign * end) for end in ((target,) if supply is target else (supply, target))]
+    return mean_difference(*ends) if len(ends) > 1 else ends[0]
+
+
+def _levels(unit: UnitModel, side: Side) -> tuple[int, Sequence[_Level]]:
+    """The sign of the heat taken in, and the utilities from the mildest on."""
+    sign, levels = 1 if side == "heating" else -1, []
+    for utility in getattr(unit.economics, side):
+        with located(f"Utility {utility.name!r}"):
+            temperature, price = unit.value(utility.temperature, "K"), unit.value(utility.price, "USD/J")
+        levels.append(_Level(utility.name, sign * temperature, price))
+    if not levels:
+        raise ProblemError(
+            f"It needs {side}, and there is no such utility. Add one: Economics({side}=[...])."
+        )
+    return sign, sorted(levels, key=lambda level: value(level.reach))
+
+
+def _approach(unit: UnitModel) -> Expression:
+    with located("The utilities' approach"):
+        approach = unit.value(unit.economics.approach, "delta_degC")
+        if not value(approach) >= 2 * _GRACE:
+            raise ProblemError(f"It must be {2 * _GRACE:g} K or more.")
+    return approach
+
+
+def _positive(difference: Expression) -> Expression:
+    """Itself wherever the approach is kept. Elsewhere it stays above zero, so that a solver can come back."""
+    return (difference + sqrt(difference**2 + 0.01)) / 2
