@@ -18,8 +18,6 @@ from procsyn.model import Origin
 Interval = tuple[float, float]
 
 _FREE: Interval = (-math.inf, math.inf)
-_LAST_GUESS = 1e6
-"""For a variable of which nothing is known."""
 _USELESS = 1e4
 """A proven bound this many times the guess makes a worthless big-M, and gives way to the guess."""
 _MOST_OPERATIONS = 40
@@ -32,6 +30,7 @@ def derive_bounds(
     order: Sequence[Any],
     pairs: Iterable[tuple[Any, Any]],
     guesses: Mapping[Any, Interval],
+    last_guess: float,
     run: Run,
 ) -> Mapping[Any, Origin]:
     """Bound every continuous variable of the model, and say where each bound comes from.
@@ -42,6 +41,7 @@ def derive_bounds(
         order: Constraints in the order of flow.
         pairs: The Disjuncts of each disjunction.
         guesses: Plausible bounds for the variables of streams.
+        last_guess: For a variable of which nothing is known.
     """
     variables = [
         v for v in model.component_data_objects(Var, descend_into=(Block, Disjunct)) if v.is_continuous()
@@ -57,7 +57,7 @@ def derive_bounds(
     for inputs_only in (True, False):  # what is computed from a guessed variable needs no guess of its own
         for variable in variables:
             if not (inputs_only and declared[variable] == _FREE):
-                reach = _LAST_GUESS * max(
+                reach = last_guess * max(
                     [1.0, *(abs(end) for end in _interval(variable) if math.isfinite(end))]
                 )
                 _assume(variable, (-reach, reach), _interval(variable), guessed)
