@@ -1,0 +1,1 @@
+"""Columns: tray by tray, and by shortcut."""

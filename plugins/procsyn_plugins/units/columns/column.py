@@ -1,0 +1,267 @@
+"""The tray-by-tray distillation column."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Literal
+
+from pyomo.core import value
+
+from procsyn import Expression, ProblemError, Range, Spec, UnitModel, Value
+from procsyn.errors import unknown_name
+from procsyn.properties import PhaseKind
+from procsyn_plugins.units.columns import diagnosis
+from procsyn_plugins.units.columns.cascade import KINDS, Cascade, Stage
+from procsyn_plugins.units.columns.profile import Profile
+from procsyn_plugins.units.columns.shell import (
+    MOST_DUTY,
+    Shell,
+    at_least,
+    end_exchangers,
+    purities,
+    report_profiles,
+    start,
+)
+from procsyn_plugins.units.columns.shortcuts import FeedAnalysis, reflux_for
+from procsyn_plugins.units.specs import non_negative, number
+
+_CONDENSERS: Mapping[str, Expression] = {"total": 0, "partial": 1, "mixed": Range(0, 1)}
+_USUAL_RECOVERY = 0.99
+
+
+@dataclass(frozen=True)
+class SideDraw:
+    """A further product of a `Column`, drawn from a tray of its own.
+
+    Attributes:
+        side: Whether it is "above" or "below" the feed.
+        phase: "liquid" or "vapour".
+        flow: mol/s. Free by default.
+        trays: How many lie between its tray and the next draw outward, or the end of the column.
+    """
+
+    side: Literal["above", "below"]
+    phase: PhaseKind = "liquid"
+    _: KW_ONLY
+    flow: Spec = None
+    trays: Spec = Range(0, 15)
+
+
+@dataclass(frozen=True)
+class Column(Shell):
+    """Distillation, tray by tray, from ``inlet`` to ``top`` and ``bottom``. It chooses its trays and feed tray.
+
+    Attributes:
+        light_key, heavy_key: The components that it separates. They start it, and its recoveries are theirs.
+        light_recovery, heavy_recovery: The least share of each key that leaves at its own end, or a `Range`.
+        top_purity, bottom_purity: For each named component, its least mole fraction, or a `Range`.
+        trays: All of them, with the feed tray and without the condenser and the reboiler.
+        above_feed, below_feed: Trays between the feed tray and that end of the column, or the nearest draw.
+        reflux_ratio: Reflux over distillate.
+        boilup_ratio: Vapour from the reboiler over bottoms.
+        condenser: The distillate is liquid ("total"), vapour ("partial"), or as much of each as is best ("mixed").
+        condenser_temperature: K.
+        efficiency: Murphree's, for the vapour on each tray.
+        pressure_drop: Over each tray, Pa.
+        side_draws: Further outlets by name, from the top down.
+    """
+
+    light_key: str | None = None
+    heavy_key: str | None = None
+    _: KW_ONLY
+    light_recovery: Spec = None
+    heavy_recovery: Spec = None
+    top_purity: Mapping[str, Spec] = field(default_factory=dict)
+    bottom_purity: Mapping[str, Spec] = field(default_factory=dict)
+    trays: Spec = None
+    above_feed: Spec = None
+    below_feed: Spec = None
+    reflux_ratio: Spec = Range(0.01, 100)
+    boilup_ratio: Spec = None
+    condenser: Literal["total", "partial", "mixed"] = "total"
+    condenser_temperature: Spec = None
+    pressure_drop: Value | None = None
+    side_draws: Mapping[str, SideDraw] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.condenser not in _CONDENSERS:
+            raise unknown_name("condenser", self.condenser, _CONDENSERS)
+        if (self.light_key is None) != (self.heavy_key is None) or (
+            self.light_key and self.light_key == self.heavy_key
+        ):
+            raise ProblemError("Give a column two different keys, the more volatile first, or none.")
+        if self.light_key is None and (self.light_recovery, self.heavy_recovery) != (None, None):
+            raise ProblemError(
+                "A recovery is that of a key. Name the keys, as in Column('benzene', 'toluene')."
+            )
+        if not isinstance(self.side_draws, Mapping) or not all(
+            isinstance(draw, SideDraw) and draw.side in ("above", "below") and draw.phase in KINDS
+            for draw in self.side_draws.values()
+        ):
+            raise ProblemError(
+                "Give side_draws as {'name': SideDraw('above' or 'below', 'liquid' or 'vapour')}."
+            )
+        object.__setattr__(self, "outlets", ("top", *self.side_draws, "bottom"))
+
+    def build(self, unit: UnitModel) -> None:
+        inlet = unit["inlet"]
+        drop = None if self.pressure_drop is None else unit.value(self.pressure_drop, "Pa")
+        if drop is not None and number(drop, otherwise=0) < 0:
+            raise ProblemError("Its pressure_drop cannot be negative.")
+        cascade = unit.parts["cascade"] = Cascade(unit, inlet, self._tray_efficiency(unit), drop)
+        condenser = cascade.stage(self._top_pressure(unit, inlet))
+        self._add_trays(unit, cascade)
+        reboiler = cascade.stage(cascade.stages[-1].pressure)
+        cooling, heating = (unit.variable(f"{end} duty", None, "W") for end in ("condenser", "reboiler"))
+        cooling.bounds = heating.bounds = 0, MOST_DUTY
+        condenser.duty, reboiler.duty = -cooling, heating
+        cascade.stack(cascade.stages)
+        self._draw_distillate(unit, cascade, condenser)
+        bottoms, boilup = reboiler.total["liquid"], reboiler.total["vapour"]
+        cascade.draw("bottom", reboiler, bottoms, 0)
+        cascade.close()
+        unit.specify("boilup ratio", boilup, self.boilup_ratio, per=bottoms)
+        unit.report("boilup ratio", lambda: value(boilup) / (value(bottoms) or 1.0))
+        self._specify_products(unit)
+        top, bottom = condenser.phases["vapour"], reboiler.phases["vapour"]
+        overhead = condenser.total["liquid"] + condenser.total["vapour"]
+        exchangers = end_exchangers(unit, (cooling, top), (heating, bottom))
+        self._cost(unit, cascade.tray_count, [(overhead, top), (boilup, bottom)], exchangers)
+        report_profiles(cascade)
+
+    def estimate(self, unit: UnitModel) -> None:
+        cascade, parts = unit.parts["cascade"], unit.parts
+        if value(unit["inlet"].total) <= 0:
+            return
+        condenser, reboiler = cascade.stages[0], cascade.stages[-1]
+        if isinstance(self.pressure, Range):
+            start(condenser.pressure, min(value(unit["inlet"].pressure), 5e5))
+        cascade.guess_pressures()
+        feed = FeedAnalysis(unit, unit["inlet"], value(condenser.pressure))
+        distillate, boilup = self._start_flows(unit, feed)
+        share = parts["vapour share"]
+        vapour = distillate * (
+            share if isinstance(share, int) else start(share, _uncondensed(feed, distillate))
+        )
+        profile = Profile(
+            cascade,
+            {parts["feed tray"]: feed.vapour_share},
+            {condenser: vapour, reboiler: boilup},
+            feed.temperature,
+        )
+        profile.distil()
+        duties = profile.store()
+        start(unit.block.component("condenser duty"), -duties[condenser])
+        start(unit.block.component("reboiler duty"), duties[reboiler])
+
+    def diagnose(self, unit: UnitModel) -> Iterator[str]:
+        keys = None if self.light_key is None or self.heavy_key is None else (self.light_key, self.heavy_key)
+        return diagnosis.limits_reached(unit.parts["cascade"], keys, unit.block.component("reflux ratio"))
+
+    def _add_trays(self, unit: UnitModel, cascade: Cascade) -> None:
+        draws = self.side_draws.items()
+        above, below = (
+            [(name, draw) for name, draw in draws if draw.side == side] for side in ("above", "below")
+        )
+        upper, lower = self._sections(unit)
+
+        def section(name: str, count: Spec) -> None:
+            cascade.section(name, count, cascade.stages[-1].pressure)
+
+        def draw_tray(name: str, draw: SideDraw) -> None:
+            flow = unit.variable(f"{name} flow", non_negative(draw.flow), "mol/s")
+            cascade.draw(name, cascade.tray(cascade.stages[-1].pressure), flow, KINDS.index(draw.phase))
+
+        for name, draw in above:
+            section(f"trays above {name}", draw.trays)
+            draw_tray(name, draw)
+        section("trays above feed", upper)
+        tray = unit.parts["feed tray"] = cascade.tray(cascade.stages[-1].pressure)
+        cascade.feeds.append((unit["inlet"], tray))
+        position = cascade.tray_count - 1  # the condenser has no duty yet, and so was counted
+        unit.report("feed tray", lambda: round(value(position)))
+        section("trays below feed", lower)
+        for name, draw in below:
+            draw_tray(name, draw)
+            section(f"trays below {name}", draw.trays)
+        unit.specify("trays", cascade.tray_count - 1, self.trays)
+
+    def _sections(self, unit: UnitModel) -> Sequence[Spec]:
+        """A side that is not stated may take all the trays, or 25 if their number is not stated either."""
+        most = self.trays.high if isinstance(self.trays, Range) else self.trays
+        room = 25 if most is None else value(unit.value(most)) - 1
+        if room < 0 or room % 1:
+            raise ProblemError(
+                f"Its trays must be a whole number, 1 or more, or a Range of two; got {self.trays}."
+            )
+        sides = (Range() if side is None else side for side in (self.above_feed, self.below_feed))
+        return [
+            Range(side.low, room) if isinstance(side, Range) and side.high is None else side for side in sides
+        ]
+
+    def _draw_distillate(self, unit: UnitModel, cascade: Cascade, condenser: Stage) -> None:
+        ratio = unit.variable("reflux ratio", non_negative(self.reflux_ratio))
+        distillate = unit.variable("distillate", None, "mol/s")
+        distillate.setlb(0)
+        share = _CONDENSERS[self.condenser]
+        if isinstance(share, Range):
+            share = unit.variable("vapour in distillate", share)
+        cascade.draw("top", condenser, distillate, share)
+        unit.parts["vapour share"] = share
+        unit.equation("reflux", condenser.total["liquid"] == (ratio + 1 - share) * distillate)
+        unit.equation("vent", condenser.total["vapour"] == share * distillate)
+        unit.specify("condenser temperature", condenser.temperature, self.condenser_temperature, "K")
+
+    def _specify_products(self, unit: UnitModel) -> None:
+        for key, port, spec in (
+            (self.light_key, "top", self.light_recovery),
+            (self.heavy_key, "bottom", self.heavy_recovery),
+        ):
+            if key is not None:
+                at_least(unit, f"{key} recovery", spec, unit[port].flow[key], unit["inlet"].flow[key])
+        purities(unit, "top", self.top_purity)
+        purities(unit, "bottom", self.bottom_purity)
+
+    def _start_flows(self, unit: UnitModel, feed: FeedAnalysis) -> tuple[float, float]:
+        """Start the draws and the reflux by Fenske, Underwood and Gilliland; return distillate and boil-up."""
+        light, heavy = (
+            (self.light_key, self.heavy_key) if self.light_key and self.heavy_key else feed.likely_keys()
+        )
+        recoveries = _least(unit, self.light_recovery), _least(unit, self.heavy_recovery)
+        overhead = feed.distillate(light, heavy, recoveries)
+        distillate = min(max(sum(overhead.values()), 1e-3 * feed.total), 0.999 * feed.total)
+        stages = value(unit.parts["cascade"].tray_count) * number(unit.value(self.efficiency), 1) + 1
+        least = feed.least_vapour(heavy, overhead) / distillate - 1
+        vapour = distillate * (1 + reflux_for(stages, feed.fewest_stages(light, heavy, recoveries), least))
+        vapour = max(vapour, (feed.vapour_share + 0.05) * feed.total)
+        lifted = feed.vapour_share * feed.total
+        for name, draw in self.side_draws.items():
+            available = distillate if draw.side == "above" else feed.total - sum(overhead.values())
+            drawn = start(unit.block.component(f"{name} flow"), available / (1 + len(self.side_draws)))
+            distillate = max(distillate - drawn * (draw.side == "above"), 0.02 * feed.total)
+            lifted -= drawn * (draw.phase == "vapour")
+        ratio = start(unit.block.component("reflux ratio"), vapour / distillate - 1)
+        if self.boilup_ratio is not None and not isinstance(self.boilup_ratio, Range):
+            boilup = number(unit.value(self.boilup_ratio), 1)
+            ratio = start(
+                unit.block.component("reflux ratio"),
+                (boilup * (feed.total - distillate) + lifted) / distillate - 1,
+            )
+            distillate = (boilup * feed.total + lifted) / (ratio + 1 + boilup)
+        distillate = start(
+            unit.block.distillate, min(max(distillate, 1.05 * lifted / (ratio + 1)), 0.999 * feed.total)
+        )
+        return distillate, max((ratio + 1) * distillate - lifted, 0.01 * feed.total)
+
+
+def _least(unit: UnitModel, recovery: Spec) -> float:
+    """A recovery to start from."""
+    low = recovery.low if isinstance(recovery, Range) else recovery
+    wanted: Expression = _USUAL_RECOVERY if low is None else unit.value(low)
+    return min(max(number(wanted, _USUAL_RECOVERY), 0.6), 1 - 1e-6)
+
+
+def _uncondensed(feed: FeedAnalysis, distillate: float) -> float:
+    """The share of the distillate that is gas, with as much vapour again."""
+    return min(
+        1.0, 2 * sum(flow for name, flow in feed.flows.items() if feed.volatility[name] > 30) / distillate
+    )

@@ -1,0 +1,137 @@
+"""What all columns share: their pressure, their size and cost, and the exchangers at their ends."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from pyomo.core import sqrt, value
+
+from procsyn import Expression, Phase, ProblemError, Range, Spec, State, UnitModel, Value
+from procsyn.errors import located
+from procsyn_plugins.units import guthrie
+from procsyn_plugins.units.columns.cascade import KINDS, Cascade
+from procsyn_plugins.units.costing import Equipment, power
+from procsyn_plugins.units.specs import fraction, number
+from procsyn_plugins.units.utilities import serve
+
+_F_FACTOR = 1.2
+"""The vapour's velocity times the square root of its density, SI."""
+_HEIGHT_PER_TRAY = 1.2 * 0.61  # m, with a fifth added for the ends
+_CONDENSING, _BOILING = 852.0, 568.0  # W/(m^2 K)
+MOST_DUTY = 1e12  # W
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shell(Equipment):
+    """A column.
+
+    Attributes:
+        pressure: At the top, Pa. By default the feed's. A liquid feed is taken to be pumped in if need be.
+        efficiency: Of a tray, from 0 to 1.
+        capital: In place of Guthrie's shell, trays and exchangers: USD, or a `PowerLaw` in the number of trays.
+    """
+
+    pressure: Spec = None
+    efficiency: Value = 1.0
+
+    def _top_pressure(self, unit: UnitModel, feed: State) -> Expression:
+        if self.pressure is None:
+            return feed.pressure
+        stated = self.pressure
+        if isinstance(stated, Range):
+            stated = Range(stated.low or "1 kPa", stated.high or "100 bar")
+        top = unit.variable("pressure", stated, "Pa")
+        lift = feed.vapour_fraction * (top - feed.pressure)
+        unit.specify("compression of the vapour in its feed", lift, Range(high=0.01), per=top)
+        return top
+
+    def _tray_efficiency(self, unit: UnitModel) -> Expression | None:
+        if isinstance(self.efficiency, Range) or not number(
+            share := fraction(unit, "efficiency", self.efficiency), 1
+        ):
+            raise ProblemError("Its efficiency must be a value above 0 and at most 1.")
+        return None if isinstance(share, float) and share == 1 else share
+
+    def _cost(
+        self,
+        unit: UnitModel,
+        trays: Expression,
+        vapours: Iterable[tuple[Expression, Phase]],
+        exchangers: Expression = 0,
+        tall: Expression | None = None,
+    ) -> None:
+        """The shell is as wide as the larger of two flows of vapour (mol/s) needs, and `tall` in trays."""
+        masses = unit.properties.molar_masses
+        (first, phase), (second, other) = vapours
+        areas = [
+            flow
+            * sqrt(sum(masses[name] * y for name, y in vapour.fractions.items()) / vapour.density)
+            / _F_FACTOR
+            for flow, vapour in ((first, phase), (second, other))
+        ]
+        area = unit.define("cross-section", larger(*areas), "m^2", Range(low=0))
+        diameter = unit.capacity("diameter", power(1.2732 * area, 0.5, 1e-5), "m")
+        count = unit.define("trays", trays, "", Range(low=0))
+        height = unit.capacity("height", _HEIGHT_PER_TRAY * (count if tall is None else tall), "m")
+        shell = guthrie.vessel(unit, diameter, height, other.pressure) + guthrie.trays(
+            unit, diameter, height / 1.2
+        )
+        self.invest(unit, shell + exchangers, count, "")
+
+
+def larger(first: Expression, second: Expression) -> Expression:
+    """The larger of two positive numbers, with its corner rounded by a hundredth."""
+    return (first + second + sqrt((first - second) ** 2 + 1e-4 * (first + second) ** 2 + 1e-20)) / 2
+
+
+def end_exchangers(
+    unit: UnitModel, condenser: tuple[Expression, Phase], reboiler: tuple[Expression, Phase]
+) -> Expression:
+    """Pay for the two duties (W) at their phases' temperatures, and return the exchangers' cost, USD."""
+    (cooling, top), (heating, bottom) = condenser, reboiler
+    cold = serve(unit, "condenser", "cooling", cooling, top.temperature, top.temperature)
+    hot = serve(unit, "reboiler", "heating", heating, bottom.temperature, bottom.temperature)
+    upper = unit.capacity("condenser area", cooling / (_CONDENSING * cold), "m^2")
+    lower = unit.capacity("reboiler area", heating / (_BOILING * hot), "m^2")
+    kettle = guthrie.exchanger(unit, lower, bottom.pressure, design=guthrie.KETTLE)
+    return guthrie.exchanger(unit, upper, top.pressure) + kettle
+
+
+def at_least(unit: UnitModel, name: str, spec: Spec, quantity: Expression, per: Expression) -> None:
+    """Hold a share to a `Range`, or above a bare value."""
+    if spec is not None:
+        limits = spec if isinstance(spec, Range) else Range(low=spec)
+        for end in filter(None, (limits.low, limits.high)):
+            fraction(unit, name, end)
+        unit.specify(name, quantity, limits, per=per)
+
+
+def purities(unit: UnitModel, port: str, wanted: Mapping[str, Spec]) -> None:
+    """Hold mole fractions at a port."""
+    if not isinstance(wanted, Mapping):
+        raise ProblemError(f"A purity must name a component, as in {{{unit.components[0]!r}: 0.99}}.")
+    with located(f"{port} purity"):
+        for name, spec in wanted.items():
+            at_least(unit, f"{name} purity at the {port}", spec, unit[port].flow[name], unit[port].total)
+
+
+def report_profiles(cascade: Cascade) -> None:
+    """Temperatures, flows and compositions of the stages that are present, from the top down."""
+
+    def report(name: str, quantities: list[Any], measure: str = "") -> None:
+        pairs = list(zip(cascade.stages, quantities, strict=True))
+        cascade.unit.report(name, lambda: [value(q) for stage, q in pairs if stage.is_present], measure)
+
+    report("temperature", [stage.temperature for stage in cascade.stages], "K")
+    report("pressure", [stage.pressure for stage in cascade.stages], "Pa")
+    for kind, letter in zip(KINDS, "xy", strict=True):
+        report(kind, [stage.total[kind] for stage in cascade.stages], "mol/s")
+        for name in cascade.unit.components:
+            report(f"{letter} {name}", [stage.phases[kind].fractions[name] for stage in cascade.stages])
+
+
+def start(variable: Any, wanted: float) -> float:
+    """Start a variable as near to a number as its bounds allow, and return its value."""
+    low, high = variable.bounds
+    variable.value = min(max(wanted, wanted if low is None else low), wanted if high is None else high)
+    return float(variable.value)

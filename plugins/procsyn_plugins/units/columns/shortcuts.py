@@ -1,0 +1,93 @@
+"""What the shortcut methods say of a feed, in numbers. Estimates start from this."""
+
+import math
+from collections.abc import Mapping
+
+from pyomo.core import value
+
+from procsyn import Expression, State, UnitModel
+from procsyn_plugins.properties.flashing import flash
+
+_TRACE = 1e-3
+
+
+class FeedAnalysis:
+    """A feed at its present values and a column's pressure.
+
+    Attributes:
+        flows: mol/s.
+        vapour_share: Of the feed at that pressure; negative if it is subcooled.
+        temperature: At which half of it is vapour, K.
+        volatility: The K-values there.
+    """
+
+    def __init__(self, unit: UnitModel, feed: State, pressure: float) -> None:
+        self.flows = {name: max(value(flow), 0.0) for name, flow in feed.flow.items()}
+        self.total = sum(self.flows.values())
+        middle = flash(unit.properties, self.flows, pressure, vapour_fraction=0.5)
+        self.temperature, self.volatility = middle.temperature, middle.liquid.k_values(middle.vapour)
+        latent = max(middle.vapour.enthalpy - middle.liquid.enthalpy, 1e3)
+        arriving = flash(
+            unit.properties, self.flows, pressure, enthalpy=value(feed.enthalpy), near=middle.temperature
+        )
+        subcooling = (arriving.enthalpy - middle.liquid.enthalpy) / latent
+        self.vapour_share = arriving.vapour_fraction or min(max(subcooling, -1.0), 0.0)
+
+    def likely_keys(self) -> tuple[str, str]:
+        """The neighbours in volatility between which a cut comes nearest to halving the feed."""
+        order = sorted(self.flows, key=self.volatility.__getitem__, reverse=True)
+        order = [name for name in order if self.flows[name] > _TRACE * self.total] * 2
+        lighter = [
+            sum(self.flows[name] for name in order[: cut + 1]) for cut in range(max(1, len(order) // 2 - 1))
+        ]
+        cut = min(range(len(lighter)), key=lambda cut: abs(lighter[cut] - self.total / 2))
+        return order[cut], order[cut + 1]
+
+    def fewest_stages(self, light: str, heavy: str, recoveries: tuple[float, float]) -> float:
+        """Fenske's equation."""
+        separation = sum(math.log(share / (1 - share)) for share in recoveries)
+        return max(separation, 0.1) / max(math.log(self.volatility[light] / self.volatility[heavy]), 1e-3)
+
+    def distillate(self, light: str, heavy: str, recoveries: tuple[float, float]) -> dict[str, float]:
+        """Each component's flow overhead, distributed as at total reflux."""
+        stages, lost = self.fewest_stages(light, heavy, recoveries), math.log(1 / recoveries[1] - 1)
+        odds = {
+            name: lost + stages * math.log(k / self.volatility[heavy]) for name, k in self.volatility.items()
+        }
+        return {name: flow * (1 + math.tanh(odds[name] / 2)) / 2 for name, flow in self.flows.items()}
+
+    def root(self, heavy: str) -> float:
+        """The root of Underwood's feed equation that lies just above the heavy key's volatility."""
+        from scipy.optimize import brentq
+
+        k = self.volatility
+        low = k[heavy] * (1 + 1e-9)
+        high = min((ratio for ratio in k.values() if ratio > 1.001 * low), default=2 * low) * (1 - 1e-9)
+        flows = {name: max(flow, 1e-5 * self.total) for name, flow in self.flows.items()}
+
+        def excess(root: float) -> float:
+            return float(underwood(k, flows, root) - self.vapour_share * self.total)
+
+        return float(brentq(excess, low, high)) if excess(low) < 0 < excess(high) else (low + high) / 2
+
+    def least_vapour(self, heavy: str, distillate: Mapping[str, float]) -> float:
+        """Underwood's least flow of vapour above the feed, mol/s."""
+        return max(float(underwood(self.volatility, distillate, self.root(heavy))), sum(distillate.values()))
+
+
+def underwood(
+    volatility: Mapping[str, Expression], flows: Mapping[str, Expression], root: Expression
+) -> Expression:
+    """Underwood's (1948) sum, which is a flow of vapour."""
+    return sum(volatility[name] * flow / (volatility[name] - root) for name, flow in flows.items())
+
+
+def gilliland(reflux_excess: Expression) -> Expression:
+    """(N - Nmin) / (N + 1) from (R - Rmin) / (R + 1), by Eduljee's (1975) fit to Gilliland's chart."""
+    return 0.75 * (1 - reflux_excess**0.5668)
+
+
+def reflux_for(stages: float, fewest: float, least_reflux: float) -> float:
+    """The same turned round. It stays a fifth above the least reflux, and finite if the stages are too few."""
+    excess = (1 - min(max((stages - fewest) / (stages + 1), 0.1), 0.74) / 0.75) ** (1 / 0.5668)
+    return float(max((least_reflux + excess) / (1 - excess), 1.2 * least_reflux + 0.05))
