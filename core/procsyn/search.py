@@ -74,6 +74,18 @@ class Solution:
     point: Vector | None = field(default=None, compare=False, repr=False)
 
 
+class Relaxed(NamedTuple):
+    """A point that is not a design yet. The objective is infinite if the solve failed.
+
+    Attributes:
+        slack: The largest y (1 - y) among its 0-1 variables.
+    """
+
+    objective: float
+    point: Vector | None = None
+    slack: float = 0.0
+
+
 class Row(NamedTuple):
     """``lower <= sum(coefficient * column) <= upper``, in force while the 0-1 column `when` is one.
 
@@ -148,6 +160,10 @@ class Search(Protocol):
         """The discrete decisions."""
 
     @property
+    def relaxable(self) -> Sequence[Choice]:
+        """Those of the choices that switch no equation on or off, such as tray counts."""
+
+    @property
     def top(self) -> int:
         """How many designs the user asked for."""
 
@@ -175,6 +191,15 @@ class Search(Protocol):
 
     def solve_globally(self, structure: Structure, seconds: float = math.inf) -> Solution:
         """Optimize one structure until it is settled or the seconds are used."""
+
+    def attempt(self, structure: Structure, start: Vector | None = None) -> Relaxed:
+        """Optimize a structure without ranking it: quick for many that differ only in `relaxable` choices."""
+
+    def relax(self, structure: Structure, start: Vector, slack: float = 0.25) -> Relaxed:
+        """The same with those choices continuous, and y (1 - y) at most `slack` for each 0-1 variable."""
+
+    def child(self, pyomo: Any) -> Search:
+        """A search of another model, on this one's clock. Its designs count only if offered to this one."""
 
     def offer(self, point: Vector) -> Solution:
         """Hand in a point found elsewhere. Its choices are fixed, and it is solved again and rechecked."""

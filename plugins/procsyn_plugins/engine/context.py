@@ -8,15 +8,18 @@ import numpy as np
 
 from procsyn import Model, Outcome, Solution
 from procsyn.errors import unknown_name
-from procsyn.search import Answer, Choice, LinearModel, NormalForm, Row, Structure, Traits, Vector
+from procsyn.search import Answer, Choice, LinearModel, NormalForm, Relaxed, Row, Structure, Traits, Vector
 from procsyn_plugins.engine.evidence import Evidence
 from procsyn_plugins.engine.program import Limits
 from procsyn_plugins.engine.relaxation import approximation
 from procsyn_plugins.engine.relaxation.normal_form import normal_form
 from procsyn_plugins.engine.solvers.minlp import solve_minlp
+from procsyn_plugins.engine.structure.presolve import InfeasibleError, UndefinedError
+from procsyn_plugins.engine.structure.relaxed import FAILED, RelaxedProblem
 from procsyn_plugins.engine.structure.suboptimization import suboptimize
 from procsyn_plugins.engine.structure.subproblem import Subproblem
 from procsyn_plugins.engine.structure.toolkit import Solved, Toolkit
+from procsyn_plugins.engine.translation.translate import translate
 
 _POINTS_FOR_SCALE = 20
 
@@ -24,7 +27,9 @@ _POINTS_FOR_SCALE = 20
 class SearchContext:
     """The `Search` that strategies receive."""
 
-    def __init__(self, toolkit: Toolkit, evidence: Evidence) -> None:
+    def __init__(self, toolkit: Toolkit, evidence: Evidence, is_child: bool = False) -> None:
+        self._is_child = is_child
+        self._relaxed: tuple[Structure, RelaxedProblem] | None = None
         self._toolkit, self._evidence = toolkit, evidence
         self._program, self._run, self._logic = toolkit.program, toolkit.run, toolkit.logic
         self._thorough: set[Structure] = set()
@@ -37,6 +42,10 @@ class SearchContext:
     @property
     def choices(self) -> Sequence[Choice]:
         return self._program.choices
+
+    @property
+    def relaxable(self) -> Sequence[Choice]:
+        return [choice for choice in self.choices if self._program.relaxable[choice.column]]
 
     @property
     def top(self) -> int:
@@ -84,6 +93,25 @@ class SearchContext:
         cutoff = min(self.cutoff(), self._evidence.below(known.objective))
         subproblem = self._subproblem(known.structure) if known.bound < cutoff else None
         return self._record(subproblem.solve_globally(known, cutoff, seconds)) if subproblem else known
+
+    def attempt(self, structure: Structure, start: Vector | None = None) -> Relaxed:
+        whole = self._logic.point(structure)
+        if whole is None or (relaxed := self._relaxed_problem(structure, whole)) is None:
+            return FAILED
+        if start is not None:
+            return relaxed.fix(start, whole, warm=True)
+        return Subproblem(self._toolkit, structure, whole, self._evidence.ranked).attempt(relaxed)
+
+    def relax(self, structure: Structure, start: Vector, slack: float = 0.25) -> Relaxed:
+        whole = self._logic.point(structure)
+        if whole is None or (relaxed := self._relaxed_problem(structure, whole)) is None:
+            return FAILED
+        is_held = self._program.discrete & ~self._program.relaxable
+        return relaxed.relax(np.where(is_held, whole, start), slack, warm=slack < 0.25)
+
+    def child(self, pyomo: Any) -> "SearchContext":
+        toolkit = Toolkit(translate(Model(pyomo), self._run), self._run)
+        return SearchContext(toolkit, Evidence(self._run.gap), is_child=True)
 
     def offer(self, point: Vector) -> Solution:
         self._run.checkpoint()
@@ -157,11 +185,25 @@ class SearchContext:
         others = [solution for solution in self._evidence.ranked if solution.structure != structure]
         return None if point is None else Subproblem(self._toolkit, structure, point, others)
 
+    def _relaxed_problem(self, structure: Structure, point: Vector) -> RelaxedProblem | None:
+        """That of the structure's flowsheet. Only the last is kept, because each is large."""
+        self._run.checkpoint()
+        relaxable = self._program.relaxable
+        flowsheet = tuple(
+            n for choice, n in zip(self.choices, structure, strict=True) if not relaxable[choice.column]
+        )
+        if self._relaxed is None or self._relaxed[0] != flowsheet:
+            try:
+                self._relaxed = flowsheet, RelaxedProblem(self._toolkit, point)
+            except (InfeasibleError, UndefinedError):
+                return None
+        return self._relaxed[1]
+
     def _record(self, found: Solved) -> Solution:
         solution, ranked = self._evidence.add(found), self._evidence.ranked
-        self._run.announce(
-            "solve", self._evidence.counts, self._program.sign * ranked[0].objective if ranked else None
-        )
+        if not self._is_child:
+            best = self._program.sign * ranked[0].objective if ranked else None
+            self._run.announce("solve", self._evidence.counts, best)
         return solution
 
     def _points(self, count: int) -> list[Vector]:

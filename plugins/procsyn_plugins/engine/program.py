@@ -184,6 +184,15 @@ class Program:
         return list(dict.fromkeys(whens))
 
     @cached_property
+    def relaxable(self) -> Mask:
+        """The discrete columns that only rows mention: they switch nothing, and are in no proposition."""
+        found = self.discrete.copy()
+        found[[*self.disjuncts, *self.booleans, *(j for row, _ in self.logic for j in row.coefficients)]] = (
+            False
+        )
+        return found
+
+    @cached_property
     def exclusive_groups(self) -> list[Group]:
         """The exclusive disjunctions, without any that shares a Disjunct with an earlier one."""
         groups: list[Group] = []

@@ -1,6 +1,7 @@
 """The unit library. Bare numbers are in SI units and USD; any may be a quantity such as ``"5 kmol/h"``."""
 
 from procsyn import Unit, hookimpl
+from procsyn_plugins.units.columns.column import Column, SideDraw
 from procsyn_plugins.units.costing import PowerLaw
 from procsyn_plugins.units.energy import EnergyDemand, EnergySupply
 from procsyn_plugins.units.junctions import Bypass, Mixer, Splitter
@@ -10,6 +11,7 @@ from procsyn_plugins.units.terminals import Feed, Product
 
 __all__ = [
     "Bypass",
+    "Column",
     "ComponentSeparator",
     "ConversionReactor",
     "EnergyDemand",
@@ -18,6 +20,7 @@ __all__ = [
     "Mixer",
     "PowerLaw",
     "Product",
+    "SideDraw",
     "Splitter",
     "YieldReactor",
 ]
@@ -35,6 +38,7 @@ def procsyn_units() -> list[type[Unit]]:
         ConversionReactor,
         YieldReactor,
         ComponentSeparator,
+        Column,
         EnergySupply,
         EnergyDemand,
     ]

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -16,10 +15,10 @@ from procsyn_plugins.engine.program import Indices, Limits, Mask
 from procsyn_plugins.engine.solvers import borrowed
 from procsyn_plugins.engine.solvers.ipopt import Ipopt
 from procsyn_plugins.engine.structure.duality import duality_gap
-from procsyn_plugins.engine.structure.presolve import InfeasibleError, UndefinedError, presolve
+from procsyn_plugins.engine.structure.presolve import presolve
 from procsyn_plugins.engine.structure.reduced import Optimum, Reduced
 from procsyn_plugins.engine.structure.scaling import scaling_at
-from procsyn_plugins.engine.structure.species import absent_columns
+from procsyn_plugins.engine.structure.species import without_absent_species
 from procsyn_plugins.engine.structure.toolkit import Solved, Toolkit
 from procsyn_plugins.outside import find_solver
 
@@ -140,12 +139,7 @@ class LocalProblem:
     @cached_property
     def _problem(self) -> Reduced:
         """The same without absent species."""
-        exact = self.exact
-        start = exact.bounds.clip(self._point[exact.columns])
-        if absent := [*absent_columns(exact, self._toolkit.species, start), *self._zero]:
-            with suppress(InfeasibleError, UndefinedError):
-                return presolve(self._program, self._point, zero=absent)
-        return exact
+        return without_absent_species(self.exact, self._toolkit.species, self._zero)
 
     @cached_property
     def _ipopt(self) -> Ipopt:

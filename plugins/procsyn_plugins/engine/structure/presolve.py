@@ -13,7 +13,7 @@ import numpy as np
 
 from procsyn.search import Vector
 from procsyn.status import MAX_RESIDUAL
-from procsyn_plugins.engine.program import Affine, Limits, Program, affine_rows
+from procsyn_plugins.engine.program import Affine, Limits, Mask, Program, affine_rows
 from procsyn_plugins.engine.structure.reduced import FIXED, Reduced, Substitution
 
 _ROUNDING, _UNDERFLOW = 1e-12, 1e-100
@@ -27,9 +27,12 @@ class UndefinedError(Exception):
     """A row has no value in this structure, as when it divides by a flow that is zero."""
 
 
-def presolve(program: Program, point: Vector, zero: Iterable[int] = ()) -> Reduced:
-    """The reduced problem at the discrete values of `point`, with the columns `zero` held at zero."""
-    presolver = _Presolver(program, point)
+def presolve(program: Program, point: Vector, zero: Iterable[int] = (), free: Mask | None = None) -> Reduced:
+    """The reduced problem at the discrete values of `point`.
+
+    The columns `zero` are held at zero, and the discrete ones that are `free` stay as variables.
+    """
+    presolver = _Presolver(program, point, free)
     for column in zero:
         presolver.limit(column, 0.0, 0.0, source=presolver.bound_of(column))
     presolver.run()
@@ -56,8 +59,8 @@ class _Presolver:
     determines or limits it, which is what maps multipliers back.
     """
 
-    def __init__(self, program: Program, point: Vector) -> None:
-        self._program, self._point = program, point
+    def __init__(self, program: Program, point: Vector, free: Mask | None = None) -> None:
+        self._program, self._point, self._free = program, point, free
         count = len(point)
         self._root, self._slope, self._offset = list(range(count)), [1.0] * count, [0.0] * count
         self._lower, self._upper = (side.tolist() for side in program.declared)
@@ -69,9 +72,8 @@ class _Presolver:
         self._curved = [row for row in rows if row not in program.affine]
         self._rows_with: dict[int, set[int]] = defaultdict(set)
         self._queue = dict.fromkeys(reversed(self._linear))
-        for column in np.flatnonzero(
-            program.discrete | (program.declared.lower == program.declared.upper)
-        ).tolist():
+        is_held = program.discrete if free is None else program.discrete & ~free
+        for column in np.flatnonzero(is_held | (program.declared.lower == program.declared.upper)).tolist():
             self._eliminate(column, FIXED, 0.0, point.item(column), self.bound_of(column))
 
     def bound_of(self, column: int) -> int:
@@ -95,7 +97,13 @@ class _Presolver:
         bounds = Limits(np.array(self._lower), np.array(self._upper))
         rows = sorted([*self._linear, *self._curved])
         return Reduced(
-            self._program, self._point, self._substitution(), rows, bounds, np.array(self._sources)
+            self._program,
+            self._point,
+            self._substitution(),
+            rows,
+            bounds,
+            np.array(self._sources),
+            self._free,
         )
 
     def limit(self, column: int, low: float, high: float, source: int) -> None:

@@ -1,6 +1,7 @@
 """The reduced problem of one structure, and the way back from it to the whole program."""
 
 from collections.abc import Sequence
+from copy import copy
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -8,7 +9,7 @@ import casadi
 import numpy as np
 
 from procsyn.search import Vector
-from procsyn_plugins.engine.program import Affine, Derivatives, Indices, Limits, Program, affine_rows
+from procsyn_plugins.engine.program import Affine, Derivatives, Indices, Limits, Mask, Program, affine_rows
 
 FIXED = -1
 
@@ -52,7 +53,9 @@ class Reduced:
         rows: Sequence[int],
         bounds: Limits,
         sources: Indices,
+        free: Mask | None = None,
     ) -> None:
+        self.free = free
         self.program, self.point, self.substitution, self.rows = program, point, substitution, list(rows)
         self.bodies = substitution.apply(program.rows[[*rows, program.objective]], program.x)
         used = casadi.which_depends(self.bodies, program.x, 1, False) if len(point) else []
@@ -86,6 +89,16 @@ class Reduced:
         with np.errstate(invalid="ignore"):
             ends = [np.where(root == FIXED, 0.0, slope * side[root]) + offset for side in self._all_bounds]
         return Limits(*np.sort(ends, axis=0))
+
+    def with_rows(self, bodies: Any) -> "Reduced":
+        """A copy with further rows, as yet unlimited. They are not the program's, so it maps no multipliers."""
+        other, open_ = copy(self), np.full(bodies.numel(), np.inf)
+        other.rows = [*self.rows, *[self.program.objective] * bodies.numel()]
+        other.bodies = casadi.vertcat(self.bodies[:-1, 0], bodies, self.bodies[-1])
+        other.limits = Limits(np.append(self.limits.lower, -open_), np.append(self.limits.upper, open_))
+        for cached in ("derivatives", "affine"):
+            vars(other).pop(cached, None)
+        return other
 
     def narrow(self, limits: Limits) -> Limits:
         """What limits on all columns imply for the columns that remain."""

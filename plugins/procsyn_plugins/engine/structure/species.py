@@ -1,18 +1,29 @@
 """Finding the species that a structure lacks, where presolve cannot: inside a recycle."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from procsyn.search import Vector
 from procsyn_plugins.engine.program import Indices
+from procsyn_plugins.engine.structure.presolve import InfeasibleError, UndefinedError, presolve
 from procsyn_plugins.engine.structure.reduced import FIXED, Reduced
 
 _MOST_COLUMNS = 400
 """Beyond this the dense test costs more than it saves, and the solver takes the flows to zero itself."""
 
 
-def absent_columns(problem: Reduced, species: Sequence[Indices], start: Vector) -> list[int]:
+def without_absent_species(problem: Reduced, species: Sequence[Indices], zero: Sequence[int] = ()) -> Reduced:
+    """The problem with the species that have no source at zero, and the columns `zero` too."""
+    start = problem.bounds.clip(problem.point[problem.columns])
+    if absent := [*_absent_columns(problem, species, start), *zero]:
+        with suppress(InfeasibleError, UndefinedError):
+            return presolve(problem.program, problem.point, absent, problem.free)
+    return problem
+
+
+def _absent_columns(problem: Reduced, species: Sequence[Indices], start: Vector) -> list[int]:
     """The columns of species with no source.
 
     Such flows solve balances that all hold at zero, and have no other solution at a random setting of

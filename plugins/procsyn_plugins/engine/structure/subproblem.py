@@ -2,21 +2,24 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from procsyn import Outcome, Solution
 from procsyn.errors import describe_exception
-from procsyn.search import Answer, Initializer, Structure, Vector
+from procsyn.search import Answer, Initializer, Relaxed, Structure, Vector
 from procsyn_plugins.engine.solvers import borrowed, scip
 from procsyn_plugins.engine.solvers.linear import solve_linear
 from procsyn_plugins.engine.structure.local import LocalProblem
 from procsyn_plugins.engine.structure.presolve import InfeasibleError, UndefinedError
+from procsyn_plugins.engine.structure.relaxed import FAILED, RelaxedProblem
 from procsyn_plugins.engine.structure.scaling import scaling_for_proofs
 from procsyn_plugins.engine.structure.toolkit import Solved, Toolkit
 
 _SMALL = 30
 """With no more variables than this, every method is cheap."""
+_FIRST_RESORTS = 25
 _CREDIT_FOR_SUCCESS = 4
 """Further tries that a costly method earns each time it decides a hard structure."""
 _BRIEF_LOOK = scip.Effort(seconds=1.0, nodes=200, feasibility=True)
@@ -41,6 +44,19 @@ class Subproblem:
         return self._outcome(
             lambda: self._linear() or self._polish(point, proven=False) or self._climb(False)
         )
+
+    def attempt(self, relaxed: RelaxedProblem) -> Relaxed:
+        """The first start that converges on the flowsheet's relaxed problem, with the integers held."""
+        with suppress(InfeasibleError, UndefinedError):
+            for rung in self._toolkit.ladder:
+                is_rationed = getattr(rung, "costly", True) and rung.order > _FIRST_RESORTS
+                if is_rationed and not self._may_try(type(rung)):
+                    continue
+                for start in self._starts(rung):
+                    if (found := relaxed.fix(start, self._point, warm=False)).point is not None:
+                        self._toolkit.credit[type(rung)] += _CREDIT_FOR_SUCCESS * is_rationed
+                        return found
+        return FAILED
 
     def solve_globally(self, known: Solution, cutoff: float, seconds: float) -> Solved:
         """Look for a point below `cutoff`, and for a bound."""

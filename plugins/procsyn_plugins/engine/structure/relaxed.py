@@ -1,0 +1,72 @@
+"""One flowsheet with the integers that switch no equation as variables: tray counts, above all.
+
+It is compiled once, and then serves relaxed solves and trials of any whole values alike.
+"""
+
+import math
+
+import casadi
+import numpy as np
+
+from procsyn.search import Relaxed, Vector
+from procsyn_plugins.engine.program import Limits
+from procsyn_plugins.engine.solvers.ipopt import Ipopt
+from procsyn_plugins.engine.structure.presolve import presolve
+from procsyn_plugins.engine.structure.species import without_absent_species
+from procsyn_plugins.engine.structure.toolkit import Toolkit
+
+FAILED = Relaxed(math.inf)
+
+
+class RelaxedProblem:
+    """The flowsheet of `point`, with a row y (1 - y) <= slack for each 0-1 variable."""
+
+    def __init__(self, toolkit: Toolkit, point: Vector) -> None:
+        program = self._program = toolkit.program
+        problem = without_absent_species(presolve(program, point, free=program.relaxable), toolkit.species)
+        root = problem.substitution.root[program.relaxable]
+        self._is_integer = np.isin(problem.columns, root)
+        self._is_binary = program.relaxable & (program.declared.lower == 0) & (program.declared.upper == 1)
+        binaries = problem.substitution.apply(
+            program.x[np.flatnonzero(self._is_binary).tolist(), 0], program.x
+        )
+        binaries = binaries[
+            np.flatnonzero(np.isin(problem.substitution.root[self._is_binary], problem.columns)).tolist(), 0
+        ]
+        self._own_rows = len(problem.rows)
+        self._problem = problem.with_rows(binaries * (1 - binaries))
+        self._ipopt = Ipopt(self._problem, toolkit.run)
+        self._guessed = problem.bounds.within(problem.narrow(program.guessed))
+        derivatives = self._problem.derivatives
+        continuous = np.bincount(
+            derivatives.rows, ~self._is_integer[derivatives.columns], len(self._problem.rows) + 1
+        )
+        self._is_logic = continuous[:-1] == 0
+
+    def relax(self, start: Vector, slack: float, warm: bool) -> Relaxed:
+        """A local optimum. The slack has no effect from 0.25 up."""
+        lower, upper = (side.copy() for side in self._problem.limits)
+        upper[self._own_rows :] = slack if slack < 0.25 else np.inf
+        return self._solve(start, self._bounds(start), Limits(lower, upper), warm)
+
+    def fix(self, start: Vector, whole: Vector, warm: bool) -> Relaxed:
+        """A local optimum with the integers at their values in `whole`."""
+        held = whole[self._problem.columns]
+        bounds = Limits(*(np.where(self._is_integer, held, side) for side in self._bounds(start)))
+        lower, upper = self._problem.limits
+        limits = Limits(np.where(self._is_logic, -np.inf, lower), np.where(self._is_logic, np.inf, upper))
+        return self._solve(np.where(self._program.discrete, whole, start), bounds, limits, warm)
+
+    def _bounds(self, start: Vector) -> Limits:
+        values = self._problem.bounds.clip(start[self._problem.columns])
+        return Limits(np.minimum(self._guessed.lower, values), np.maximum(self._guessed.upper, values))
+
+    def _solve(self, start: Vector, bounds: Limits, limits: Limits, warm: bool) -> Relaxed:
+        problem = self._problem
+        optimum = self._ipopt.optimize(start[problem.columns], bounds, limits, warm)
+        if not optimum.converged:
+            return FAILED
+        bodies = problem.derivatives(optimum.values)[0]
+        unused = self._program.relaxable & ~np.isin(problem.substitution.root, [-1, *problem.columns])
+        point = np.where(unused, start, problem.expand(optimum.values))
+        return Relaxed(float(bodies[-1]), point, float(bodies[self._own_rows : -1].max(initial=0.0)))
