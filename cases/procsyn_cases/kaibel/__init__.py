@@ -1,0 +1,1 @@
+"""The Kaibel dividing-wall column."""
