@@ -1,7 +1,11 @@
 """The unit library. Bare numbers are in SI units and USD; any may be a quantity such as ``"5 kmol/h"``."""
 
 from procsyn import Unit, hookimpl
+from procsyn_plugins.units.columns.absorber import Absorber
 from procsyn_plugins.units.columns.column import Column, SideDraw
+from procsyn_plugins.units.columns.dividing_wall import DividingWallColumn
+from procsyn_plugins.units.columns.shortcut import ShortcutColumn
+from procsyn_plugins.units.recycle import Recycle
 from procsyn_plugins.units.costing import PowerLaw
 from procsyn_plugins.units.energy import EnergyDemand, EnergySupply
 from procsyn_plugins.units.junctions import Bypass, Mixer, Splitter
@@ -12,6 +16,10 @@ from procsyn_plugins.units.terminals import Feed, Product
 __all__ = [
     "Bypass",
     "Column",
+    "Absorber",
+    "DividingWallColumn",
+    "Recycle",
+    "ShortcutColumn",
     "ComponentSeparator",
     "ConversionReactor",
     "EnergyDemand",
@@ -39,6 +47,10 @@ def procsyn_units() -> list[type[Unit]]:
         YieldReactor,
         ComponentSeparator,
         Column,
+        ShortcutColumn,
+        DividingWallColumn,
+        Absorber,
+        Recycle,
         EnergySupply,
         EnergyDemand,
     ]

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from pyomo.core import Block, Var, value
 
-from procsyn import Expression, Phase, Spec, State, UnitModel
+from procsyn import Expression, Phase, ProblemError, Spec, State, UnitModel, Value
 from procsyn.properties import PhaseKind
 
 KINDS: tuple[PhaseKind, PhaseKind] = ("liquid", "vapour")
@@ -93,9 +93,12 @@ class Cascade:
         unit: UnitModel,
         inlet: State,
         efficiency: Expression | None = None,
-        pressure_drop: Expression | None = None,
+        pressure_drop: Value | None = None,
     ) -> None:
-        self.unit, self._efficiency, self._drop = unit, efficiency, pressure_drop
+        self.unit, self._efficiency = unit, efficiency
+        self._drop = None if pressure_drop is None else unit.value(pressure_drop, "Pa")
+        if self._drop is not None and value(self._drop) < 0:
+            raise ProblemError("Its pressure_drop cannot be negative.")
         self._limits = inlet.temperature.bounds
         self.stages: list[Stage] = []
         self.links: list[Link] = []

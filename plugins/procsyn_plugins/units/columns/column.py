@@ -1,6 +1,6 @@
 """The tray-by-tray distillation column."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal
 
@@ -9,18 +9,9 @@ from pyomo.core import value
 from procsyn import Expression, ProblemError, Range, Spec, UnitModel, Value
 from procsyn.errors import unknown_name
 from procsyn.properties import PhaseKind
-from procsyn_plugins.units.columns import diagnosis
-from procsyn_plugins.units.columns.cascade import KINDS, Cascade, Stage
-from procsyn_plugins.units.columns.profile import Profile
-from procsyn_plugins.units.columns.shell import (
-    MOST_DUTY,
-    Shell,
-    at_least,
-    end_exchangers,
-    purities,
-    report_profiles,
-    start,
-)
+from procsyn_plugins.units.columns.cascade import KINDS, Cascade
+from procsyn_plugins.units.columns.distillation import Distillation
+from procsyn_plugins.units.columns.shell import at_least, purities, start
 from procsyn_plugins.units.columns.shortcuts import FeedAnalysis, reflux_for
 from procsyn_plugins.units.specs import non_negative, number
 
@@ -47,7 +38,7 @@ class SideDraw:
 
 
 @dataclass(frozen=True)
-class Column(Shell):
+class Column(Distillation):
     """Distillation, tray by tray, from ``inlet`` to ``top`` and ``bottom``. It chooses its trays and feed tray.
 
     Attributes:
@@ -75,7 +66,6 @@ class Column(Shell):
     trays: Spec = None
     above_feed: Spec = None
     below_feed: Spec = None
-    reflux_ratio: Spec = Range(0.01, 100)
     boilup_ratio: Spec = None
     condenser: Literal["total", "partial", "mixed"] = "total"
     condenser_temperature: Spec = None
@@ -103,59 +93,36 @@ class Column(Shell):
         object.__setattr__(self, "outlets", ("top", *self.side_draws, "bottom"))
 
     def build(self, unit: UnitModel) -> None:
-        inlet = unit["inlet"]
-        drop = None if self.pressure_drop is None else unit.value(self.pressure_drop, "Pa")
-        if drop is not None and number(drop, otherwise=0) < 0:
-            raise ProblemError("Its pressure_drop cannot be negative.")
-        cascade = unit.parts["cascade"] = Cascade(unit, inlet, self._tray_efficiency(unit), drop)
-        condenser = cascade.stage(self._top_pressure(unit, inlet))
+        cascade = unit.parts["cascade"] = Cascade(
+            unit, unit["inlet"], self._tray_efficiency(unit), self.pressure_drop
+        )
+        condenser = cascade.stage(self._top_pressure(unit, unit["inlet"]))
         self._add_trays(unit, cascade)
         reboiler = cascade.stage(cascade.stages[-1].pressure)
-        cooling, heating = (unit.variable(f"{end} duty", None, "W") for end in ("condenser", "reboiler"))
-        cooling.bounds = heating.bounds = 0, MOST_DUTY
-        condenser.duty, reboiler.duty = -cooling, heating
         cascade.stack(cascade.stages)
-        self._draw_distillate(unit, cascade, condenser)
-        bottoms, boilup = reboiler.total["liquid"], reboiler.total["vapour"]
-        cascade.draw("bottom", reboiler, bottoms, 0)
-        cascade.close()
-        unit.specify("boilup ratio", boilup, self.boilup_ratio, per=bottoms)
-        unit.report("boilup ratio", lambda: value(boilup) / (value(bottoms) or 1.0))
+        share = _CONDENSERS[self.condenser]
+        self._finish(
+            unit, unit.variable("vapour in distillate", share) if self.condenser == "mixed" else share
+        )
+        unit.specify("trays", cascade.tray_count, self.trays)
+        unit.specify(
+            "boilup ratio", reboiler.total["vapour"], self.boilup_ratio, per=reboiler.total["liquid"]
+        )
+        unit.specify("condenser temperature", condenser.temperature, self.condenser_temperature, "K")
         self._specify_products(unit)
-        top, bottom = condenser.phases["vapour"], reboiler.phases["vapour"]
-        overhead = condenser.total["liquid"] + condenser.total["vapour"]
-        exchangers = end_exchangers(unit, (cooling, top), (heating, bottom))
-        self._cost(unit, cascade.tray_count, [(overhead, top), (boilup, bottom)], exchangers)
-        report_profiles(cascade)
 
     def estimate(self, unit: UnitModel) -> None:
-        cascade, parts = unit.parts["cascade"], unit.parts
-        if value(unit["inlet"].total) <= 0:
-            return
-        condenser, reboiler = cascade.stages[0], cascade.stages[-1]
-        if isinstance(self.pressure, Range):
-            start(condenser.pressure, min(value(unit["inlet"].pressure), 5e5))
-        cascade.guess_pressures()
-        feed = FeedAnalysis(unit, unit["inlet"], value(condenser.pressure))
-        distillate, boilup = self._start_flows(unit, feed)
-        share = parts["vapour share"]
-        vapour = distillate * (
-            share if isinstance(share, int) else start(share, _uncondensed(feed, distillate))
-        )
-        profile = Profile(
-            cascade,
-            {parts["feed tray"]: feed.vapour_share},
-            {condenser: vapour, reboiler: boilup},
-            feed.temperature,
-        )
-        profile.distil()
-        duties = profile.store()
-        start(unit.block.component("condenser duty"), -duties[condenser])
-        start(unit.block.component("reboiler duty"), duties[reboiler])
+        if value(unit["inlet"].total) > 0:
+            feed = self._analysed_feed(unit)
+            distillate, boilup = self._start_flows(unit, feed)
+            share = _CONDENSERS[self.condenser]
+            if self.condenser == "mixed":
+                share = start(unit.block.component("vapour in distillate"), _uncondensed(feed, distillate))
+            self._start_stages(unit, feed, share * distillate, boilup)
 
-    def diagnose(self, unit: UnitModel) -> Iterator[str]:
-        keys = None if self.light_key is None or self.heavy_key is None else (self.light_key, self.heavy_key)
-        return diagnosis.limits_reached(unit.parts["cascade"], keys, unit.block.component("reflux ratio"))
+    @property
+    def _keys(self) -> tuple[str, str] | None:
+        return (self.light_key, self.heavy_key) if self.light_key and self.heavy_key else None
 
     def _add_trays(self, unit: UnitModel, cascade: Cascade) -> None:
         draws = self.side_draws.items()
@@ -175,15 +142,13 @@ class Column(Shell):
             section(f"trays above {name}", draw.trays)
             draw_tray(name, draw)
         section("trays above feed", upper)
-        tray = unit.parts["feed tray"] = cascade.tray(cascade.stages[-1].pressure)
-        cascade.feeds.append((unit["inlet"], tray))
-        position = cascade.tray_count - 1  # the condenser has no duty yet, and so was counted
+        cascade.feeds.append((unit["inlet"], cascade.tray(cascade.stages[-1].pressure)))
+        position = sum(stage.flag for stage in cascade.stages[1:])
         unit.report("feed tray", lambda: round(value(position)))
         section("trays below feed", lower)
         for name, draw in below:
             draw_tray(name, draw)
             section(f"trays below {name}", draw.trays)
-        unit.specify("trays", cascade.tray_count - 1, self.trays)
 
     def _sections(self, unit: UnitModel) -> Sequence[Spec]:
         """A side that is not stated may take all the trays, or 25 if their number is not stated either."""
@@ -198,19 +163,6 @@ class Column(Shell):
             Range(side.low, room) if isinstance(side, Range) and side.high is None else side for side in sides
         ]
 
-    def _draw_distillate(self, unit: UnitModel, cascade: Cascade, condenser: Stage) -> None:
-        ratio = unit.variable("reflux ratio", non_negative(self.reflux_ratio))
-        distillate = unit.variable("distillate", None, "mol/s")
-        distillate.setlb(0)
-        share = _CONDENSERS[self.condenser]
-        if isinstance(share, Range):
-            share = unit.variable("vapour in distillate", share)
-        cascade.draw("top", condenser, distillate, share)
-        unit.parts["vapour share"] = share
-        unit.equation("reflux", condenser.total["liquid"] == (ratio + 1 - share) * distillate)
-        unit.equation("vent", condenser.total["vapour"] == share * distillate)
-        unit.specify("condenser temperature", condenser.temperature, self.condenser_temperature, "K")
-
     def _specify_products(self, unit: UnitModel) -> None:
         for key, port, spec in (
             (self.light_key, "top", self.light_recovery),
@@ -223,9 +175,7 @@ class Column(Shell):
 
     def _start_flows(self, unit: UnitModel, feed: FeedAnalysis) -> tuple[float, float]:
         """Start the draws and the reflux by Fenske, Underwood and Gilliland; return distillate and boil-up."""
-        light, heavy = (
-            (self.light_key, self.heavy_key) if self.light_key and self.heavy_key else feed.likely_keys()
-        )
+        light, heavy = self._keys or feed.likely_keys()
         recoveries = _least(unit, self.light_recovery), _least(unit, self.heavy_recovery)
         overhead = feed.distillate(light, heavy, recoveries)
         distillate = min(max(sum(overhead.values()), 1e-3 * feed.total), 0.999 * feed.total)

@@ -18,7 +18,6 @@ _F_FACTOR = 1.2
 """The vapour's velocity times the square root of its density, SI."""
 _HEIGHT_PER_TRAY = 1.2 * 0.61  # m, with a fifth added for the ends
 _CONDENSING, _BOILING = 852.0, 568.0  # W/(m^2 K)
-MOST_DUTY = 1e12  # W
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,9 +57,9 @@ class Shell(Equipment):
         trays: Expression,
         vapours: Iterable[tuple[Expression, Phase]],
         exchangers: Expression = 0,
-        tall: Expression | None = None,
+        beside_wall: Expression = 0,
     ) -> None:
-        """The shell is as wide as the larger of two flows of vapour (mol/s) needs, and `tall` in trays."""
+        """The shell is as wide as the larger of two flows of vapour (mol/s) needs."""
         masses = unit.properties.molar_masses
         (first, phase), (second, other) = vapours
         areas = [
@@ -72,7 +71,7 @@ class Shell(Equipment):
         area = unit.define("cross-section", larger(*areas), "m^2", Range(low=0))
         diameter = unit.capacity("diameter", power(1.2732 * area, 0.5, 1e-5), "m")
         count = unit.define("trays", trays, "", Range(low=0))
-        height = unit.capacity("height", _HEIGHT_PER_TRAY * (count if tall is None else tall), "m")
+        height = unit.capacity("height", _HEIGHT_PER_TRAY * (count - beside_wall), "m")
         shell = guthrie.vessel(unit, diameter, height, other.pressure) + guthrie.trays(
             unit, diameter, height / 1.2
         )

@@ -1,0 +1,83 @@
+"""What tray-by-tray distillation columns share: a condenser above their trays, and a reboiler below."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from pyomo.core import value
+
+from procsyn import Expression, Range, Spec, UnitModel
+from procsyn_plugins.units.columns import diagnosis
+from procsyn_plugins.units.columns.cascade import Cascade
+from procsyn_plugins.units.columns.profile import Profile
+from procsyn_plugins.units.columns.shell import Shell, end_exchangers, report_profiles, start
+from procsyn_plugins.units.columns.shortcuts import FeedAnalysis
+from procsyn_plugins.units.specs import non_negative
+
+_MOST_DUTY = 1e12  # W
+_USUAL_PRESSURE = 5e5  # Pa: a free pressure starts at the feed's, or here if that is higher
+
+
+@dataclass(frozen=True, kw_only=True)
+class Distillation(Shell):
+    """A cascade whose first stage is a condenser and whose last is a partial reboiler.
+
+    Attributes:
+        reflux_ratio: Reflux over distillate.
+    """
+
+    reflux_ratio: Spec = Range(0.01, 100)
+
+    def diagnose(self, unit: UnitModel) -> Iterator[str]:
+        return diagnosis.limits_reached(
+            unit.parts["cascade"], self._keys, unit.block.component("reflux ratio")
+        )
+
+    @property
+    def _keys(self) -> tuple[str, str] | None:
+        return None
+
+    def _finish(self, unit: UnitModel, vapour_share: Expression, beside_wall: Expression = 0) -> None:
+        """Join the ends to the first and the last outlet, state every equation, and cost the column.
+
+        Args:
+            vapour_share: Of the distillate.
+            beside_wall: Trays that add nothing to the height.
+        """
+        cascade: Cascade = unit.parts["cascade"]
+        condenser, reboiler = cascade.stages[0], cascade.stages[-1]
+        cooling, heating = (unit.variable(f"{end} duty", None, "W") for end in ("condenser", "reboiler"))
+        distillate = unit.variable("distillate", None, "mol/s")
+        cooling.bounds, heating.bounds, distillate.bounds = (0, _MOST_DUTY), (0, _MOST_DUTY), (0, None)
+        condenser.duty, reboiler.duty = -cooling, heating
+        ratio = unit.variable("reflux ratio", non_negative(self.reflux_ratio))
+        unit.equation("reflux", condenser.total["liquid"] == (ratio + 1 - vapour_share) * distillate)
+        unit.equation("vent", condenser.total["vapour"] == vapour_share * distillate)
+        bottoms, boilup = reboiler.total["liquid"], reboiler.total["vapour"]
+        cascade.draw(str(self.outlets[0]), condenser, distillate, vapour_share)
+        cascade.draw(str(self.outlets[-1]), reboiler, bottoms, 0)
+        cascade.close()
+        unit.report("boilup ratio", lambda: value(boilup) / (value(bottoms) or 1.0))
+        report_profiles(cascade)
+        top, bottom = condenser.phases["vapour"], reboiler.phases["vapour"]
+        exchangers = end_exchangers(unit, (cooling, top), (heating, bottom))
+        vapours = [(condenser.total["liquid"] + condenser.total["vapour"], top), (boilup, bottom)]
+        self._cost(unit, cascade.tray_count, vapours, exchangers, beside_wall)
+
+    def _analysed_feed(self, unit: UnitModel) -> FeedAnalysis:
+        """Start the pressures, and look at the feed at that of the top."""
+        cascade: Cascade = unit.parts["cascade"]
+        if isinstance(self.pressure, Range):
+            start(unit.block.pressure, min(value(unit["inlet"].pressure), _USUAL_PRESSURE))
+        cascade.guess_pressures()
+        return FeedAnalysis(unit, unit["inlet"], value(cascade.stages[0].pressure))
+
+    def _start_stages(self, unit: UnitModel, feed: FeedAnalysis, vented: float, boilup: float) -> None:
+        """Start every stage and both duties, from the vapour that leaves each end (mol/s)."""
+        cascade: Cascade = unit.parts["cascade"]
+        condenser, reboiler = cascade.stages[0], cascade.stages[-1]
+        boiled = {condenser: vented, reboiler: boilup}
+        profile = Profile(cascade, {cascade.feeds[0][1]: feed.vapour_share}, boiled, feed.temperature)
+        profile.distil()
+        duties = profile.store()
+        start(unit.block.component("condenser duty"), -duties[condenser])
+        start(unit.block.component("reboiler duty"), duties[reboiler])

@@ -1,0 +1,149 @@
+"""The Fenske-Underwood-Gilliland column."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal
+
+from pyomo.core import exp, log, sqrt, tanh, value
+
+from procsyn import Expression, ProblemError, Range, Spec, UnitModel
+from procsyn.errors import unknown_name
+from procsyn_plugins.properties.flashing import flash
+from procsyn_plugins.units.columns.shell import Shell, end_exchangers, start
+from procsyn_plugins.units.columns.shortcuts import FeedAnalysis, gilliland, underwood
+from procsyn_plugins.units.specs import fraction
+
+_RECOVERIES = (0.5, 1 - 1e-8)
+
+
+@dataclass(frozen=True)
+class ShortcutColumn(Shell):
+    """Distillation from ``inlet`` to ``top`` and ``bottom``, for nearly ideal mixtures. Trays are not whole.
+
+    Volatilities are the geometric mean of those at the two ends. No component may boil between the keys.
+
+    Attributes:
+        light_key, heavy_key: The components that it separates.
+        light_recovery, heavy_recovery: The share of each key that leaves at its own end, above 0.5.
+        reflux_factor: The reflux ratio over its minimum, above 1.
+        condenser: The distillate is liquid ("total") or vapour ("partial").
+        efficiency: Overall: equilibrium stages over trays.
+    """
+
+    light_key: str
+    heavy_key: str
+    _: KW_ONLY
+    light_recovery: Spec = 0.99
+    heavy_recovery: Spec = 0.99
+    reflux_factor: Spec = Range(1.05, 5)
+    condenser: Literal["total", "partial"] = "total"
+
+    outlets = ("top", "bottom")
+
+    def __post_init__(self) -> None:
+        if self.condenser not in ("total", "partial"):
+            raise unknown_name("condenser", self.condenser, ["total", "partial"])
+        if self.light_key == self.heavy_key:
+            raise ProblemError("Give a column two different keys, the more volatile first.")
+
+    def build(self, unit: UnitModel) -> None:
+        inlet, top, bottom = unit["inlet"], unit["top"], unit["bottom"]
+        for name in {self.light_key, self.heavy_key}.difference(unit.components):
+            raise unknown_name("key component", name, unit.components)
+        feed, pressure = unit.state("feed"), self._top_pressure(unit, inlet)
+        unit.parts["feed"] = feed
+        unit.equation("pressure", [state.pressure == pressure for state in (feed, top, bottom)])
+        unit.equation(
+            "feed", [feed.enthalpy == inlet.enthalpy, *(feed.flow[c] == f for c, f in inlet.flow.items())]
+        )
+        upper, lower = (unit.equilibrium(end, saturated=True) for end in (top, bottom))
+        vented = int(self.condenser == "partial")
+        unit.equation("saturation", [top.vapour_fraction == vented, bottom.vapour_fraction == 0])
+        above, below = (end.liquid.k_values(end.vapour) for end in (upper, lower))
+        key = above[self.heavy_key] * below[self.heavy_key]
+        logs = {
+            c: unit.define(f"ln volatility of {c}", log(above[c] * below[c] / key) / 2)
+            for c in unit.components
+        }
+        fewest = self._fenske(unit, logs)
+        ratio, least = self._underwood(unit, {c: exp(size) for c, size in logs.items()}, feed.vapour_fraction)
+        excess = gilliland(unit.define("reflux excess", (ratio - least) / (ratio + 1), "", Range(1e-6, 1)))
+        stages = unit.define("stages", (fewest + excess) / (1 - excess), "", Range(1, 1000))
+        latent = [end.vapour.enthalpy - end.liquid.enthalpy for end in (upper, lower)]
+        cooling = unit.define(
+            "condenser duty", (ratio + 1 - vented) * top.total * latent[0], "W", Range(low=0)
+        )
+        gained = top.total * top.enthalpy + bottom.total * bottom.enthalpy - inlet.total * inlet.enthalpy
+        heating = unit.define("reboiler duty", cooling + gained, "W", Range(low=0))
+        exchangers = end_exchangers(unit, (cooling, upper.vapour), (heating, lower.vapour))
+        vapours = [((ratio + 1) * top.total, upper.vapour), (heating / latent[1], lower.vapour)]
+        self._cost(unit, (stages - 1) / (self._tray_efficiency(unit) or 1), vapours, exchangers)
+
+    def estimate(self, unit: UnitModel) -> None:
+        inlet, parts = unit["inlet"], unit.parts
+        if value(inlet.total) <= 0:
+            return
+        pressure = (
+            value(inlet.pressure)
+            if self.pressure is None
+            else start(unit.block.pressure, value(inlet.pressure))
+        )
+        feed, keys = FeedAnalysis(unit, inlet, pressure), (self.light_key, self.heavy_key)
+        recoveries = start(parts["light"], 0.99), start(parts["heavy"], 0.99)
+        overhead = feed.distillate(*keys, recoveries)
+        ends = {"top": overhead, "bottom": {name: flow - overhead[name] for name, flow in feed.flows.items()}}
+        ratios = []
+        for port, flows in ends.items():
+            share = float(port == "top" and self.condenser == "partial")
+            unit[port].guess(flows, pressure=pressure, vapour_fraction=share)
+            found = flash(unit.properties, flows, pressure, vapour_fraction=share)
+            ratios.append(found.liquid.k_values(found.vapour))
+        parts["feed"].guess(feed.flows, pressure=pressure, enthalpy=inlet.enthalpy)
+        k = feed.volatility = {name: sqrt(ratios[0][name] * ratios[1][name]) for name in feed.flows}
+        feed.vapour_share = max(feed.vapour_share, 0.0)
+        start(
+            parts["root"],
+            (feed.root(self.heavy_key) - k[self.heavy_key]) / (k[self.light_key] - k[self.heavy_key]),
+        )
+        start(parts["factor"], 1.2)
+
+    def _fenske(self, unit: UnitModel, logs: dict[str, Expression]) -> Expression:
+        """The least number of stages, which also distributes the other components."""
+        odds = []
+        for end, spec in (("light", self.light_recovery), ("heavy", self.heavy_recovery)):
+            limits = spec if isinstance(spec, Range) else Range(spec, spec)
+            for given in filter(None, (limits.low, limits.high)):
+                if not _RECOVERIES[0] < value(fraction(unit, f"{end}_recovery", given)) < 1:
+                    raise ProblemError(f"Its {end}_recovery must lie above 0.5 and below 1; got {given}.")
+            stated = Range(limits.low or _RECOVERIES[0], limits.high or _RECOVERIES[1])
+            share = unit.parts[end] = unit.variable(
+                f"{end} recovery", stated if spec is None or spec is limits else spec
+            )
+            odds.append(log(share / (1 - share)))
+        inlet, top, bottom = unit["inlet"], unit["top"], unit["bottom"]
+        volatility = logs[self.light_key]
+        unit.specify(f"ln volatility of {self.light_key} over {self.heavy_key}", volatility, Range(low=1e-3))
+        fewest = unit.define("minimum stages", sum(odds) / volatility, "", Range(0, 1000))
+        shares = {name: (1 + tanh((fewest * size - odds[1]) / 2)) / 2 for name, size in logs.items()}
+        unit.equation(
+            "distribution", {c: top.flow[c] == share * inlet.flow[c] for c, share in shares.items()}
+        )
+        unit.equation("balance", {c: top.flow[c] + bottom.flow[c] == flow for c, flow in inlet.flow.items()})
+        return fewest
+
+    def _underwood(
+        self, unit: UnitModel, volatility: dict[str, Expression], vapour_share: Expression
+    ) -> tuple[Expression, Expression]:
+        """The reflux ratio and its minimum. Subcooling of the feed is left out, which errs on the safe side."""
+        inlet, top = unit["inlet"], unit["top"]
+        place = unit.parts["root"] = unit.variable("place of Underwood's root", None)
+        place.bounds = 1e-7, 1 - 1e-7
+        root = 1 + place * (volatility[self.light_key] - 1)
+        unit.equation("Underwood", underwood(volatility, inlet.flow, root) == vapour_share * inlet.total)
+        needed = underwood(volatility, top.flow, root) / top.total - 1
+        least = unit.define("minimum reflux ratio", (needed + sqrt(needed**2 + 1e-5)) / 2, "", Range(low=0))
+        stated = self.reflux_factor or Range()
+        limits = Range(stated.low or 1.01, stated.high or 20) if isinstance(stated, Range) else stated
+        factor = unit.parts["factor"] = unit.variable("reflux factor", limits)
+        if not value(factor) > 1:
+            raise ProblemError(f"Its reflux_factor must be above 1; got {self.reflux_factor}.")
+        return unit.define("reflux ratio", factor * least, "", Range(low=0)), least
