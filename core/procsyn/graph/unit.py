@@ -114,6 +114,10 @@ class UnitModel(Protocol):
         """Names of the species."""
 
     @property
+    def has_properties(self) -> bool:
+        """Whether the material has a property package."""
+
+    @property
     def properties(self) -> PropertyPackage:
         """The material's property package. It is an error if there is none."""
 

@@ -86,12 +86,16 @@ class UnitBlock:
 
     def caveats(self) -> Iterator[str]:
         """What lies outside a correlation's range at the model's present values."""
-        if self._context.graph.material.properties:
+        if self.has_properties:
             yield from self._phases.caveats()
 
     @property
     def components(self) -> Sequence[str]:
         return self._context.graph.material.components
+
+    @property
+    def has_properties(self) -> bool:
+        return self._context.graph.material.properties is not None
 
     @property
     def properties(self) -> PropertyPackage:

@@ -33,6 +33,15 @@ def fraction(unit: UnitModel, name: str, spec: Spec) -> Expression:
     return unit.variable(name, Range(spec.low or 0, 1 if spec.high is None else spec.high))
 
 
+def at_least(unit: UnitModel, name: str, spec: Spec, quantity: Expression, per: Expression) -> None:
+    """Hold a share to a `Range`, or above a bare value."""
+    if spec is not None:
+        limits = spec if isinstance(spec, Range) else Range(low=spec)
+        for end in filter(None, (limits.low, limits.high)):
+            fraction(unit, name, end)
+        unit.specify(name, quantity, limits, per=per)
+
+
 def number(expression: Expression, otherwise: float) -> float:
     """The value of data, or `otherwise` if the optimizer decides it."""
     if isinstance(expression, int | float):

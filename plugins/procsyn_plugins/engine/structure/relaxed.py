@@ -5,7 +5,6 @@ It is compiled once, and then serves relaxed solves and trials of any whole valu
 
 import math
 
-import casadi
 import numpy as np
 
 from procsyn.search import Relaxed, Vector

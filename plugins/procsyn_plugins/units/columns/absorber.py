@@ -8,8 +8,8 @@ from pyomo.core import value
 from procsyn import ProblemError, Range, Spec, UnitModel, Value
 from procsyn_plugins.units.columns.cascade import Cascade
 from procsyn_plugins.units.columns.profile import Profile
-from procsyn_plugins.units.columns.shell import Shell, at_least, report_profiles, start
-from procsyn_plugins.units.specs import number
+from procsyn_plugins.units.columns.shell import Shell, report_profiles, start
+from procsyn_plugins.units.specs import at_least, number
 
 
 @dataclass(frozen=True, kw_only=True)

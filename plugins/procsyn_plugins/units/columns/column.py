@@ -11,9 +11,9 @@ from procsyn.errors import unknown_name
 from procsyn.properties import PhaseKind
 from procsyn_plugins.units.columns.cascade import KINDS, Cascade
 from procsyn_plugins.units.columns.distillation import Distillation
-from procsyn_plugins.units.columns.shell import at_least, purities, start
+from procsyn_plugins.units.columns.shell import purities, start
 from procsyn_plugins.units.columns.shortcuts import FeedAnalysis, reflux_for
-from procsyn_plugins.units.specs import non_negative, number
+from procsyn_plugins.units.specs import at_least, non_negative, number
 
 _CONDENSERS: Mapping[str, Expression] = {"total": 0, "partial": 1, "mixed": Range(0, 1)}
 _USUAL_RECOVERY = 0.99

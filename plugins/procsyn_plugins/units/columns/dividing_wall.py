@@ -79,7 +79,7 @@ class DividingWallColumn(Distillation):
         for name, flow in zip(names[1:-1], flows[1:-1], strict=True):
             start(variable(f"{name} flow"), flow)
         # The feed's side sends the two lightest products up, or the lightest and half of the middle one.
-        rising = {name: 0.0 for name in feed.flows} | {
+        rising = dict.fromkeys(feed.flows, 0.0) | {
             names[0]: flows[0],
             names[1]: flows[1] * (len(names) - 2) / 2,
         }

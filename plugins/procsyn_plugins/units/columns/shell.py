@@ -11,7 +11,7 @@ from procsyn.errors import located
 from procsyn_plugins.units import guthrie
 from procsyn_plugins.units.columns.cascade import KINDS, Cascade
 from procsyn_plugins.units.costing import Equipment, power
-from procsyn_plugins.units.specs import fraction, number
+from procsyn_plugins.units.specs import at_least, fraction, number
 from procsyn_plugins.units.utilities import serve
 
 _F_FACTOR = 1.2
@@ -94,15 +94,6 @@ def end_exchangers(
     lower = unit.capacity("reboiler area", heating / (_BOILING * hot), "m^2")
     kettle = guthrie.exchanger(unit, lower, bottom.pressure, design=guthrie.KETTLE)
     return guthrie.exchanger(unit, upper, top.pressure) + kettle
-
-
-def at_least(unit: UnitModel, name: str, spec: Spec, quantity: Expression, per: Expression) -> None:
-    """Hold a share to a `Range`, or above a bare value."""
-    if spec is not None:
-        limits = spec if isinstance(spec, Range) else Range(low=spec)
-        for end in filter(None, (limits.low, limits.high)):
-            fraction(unit, name, end)
-        unit.specify(name, quantity, limits, per=per)
 
 
 def purities(unit: UnitModel, port: str, wanted: Mapping[str, Spec]) -> None:
