@@ -1,11 +1,14 @@
 """Property packages, and flashes of numbers on any of them."""
 
 from procsyn import PropertyPackage, hookimpl
+from procsyn_plugins.properties.component import Component
+from procsyn_plugins.properties.flashing import flash
+from procsyn_plugins.properties.ideal import Ideal
 
-__all__: list[str] = []
+__all__ = ["Component", "Ideal", "flash"]
 
 
 @hookimpl
 def procsyn_properties() -> list[type[PropertyPackage]]:
     """The built-in packages."""
-    return []
+    return [Ideal]

@@ -1,0 +1,37 @@
+"""Functions of a number or of a Pyomo expression, and constants."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from pyomo.core import expr
+
+R = 8.314462618
+"""J/(mol K)."""
+ATMOSPHERE = 101325.0
+DATUM = 298.15
+"""K. The ideal gas has no enthalpy there, and at one atmosphere no entropy."""
+_TRACE = 1e-6
+
+
+def exp(x: Any) -> Any:
+    return math.exp(x) if isinstance(x, (float, int)) else expr.exp(x)
+
+
+def log(x: Any) -> Any:
+    return math.log(x) if isinstance(x, (float, int)) else expr.log(x)
+
+
+def sqrt(x: Any) -> Any:
+    return math.sqrt(x) if isinstance(x, (float, int)) else expr.sqrt(x)
+
+
+def x_log_x(x: Any) -> Any:
+    """x ln(x) to within 1e-6, but smooth through zero."""
+    return 0.5 * x * log(x**2 + _TRACE**2)
+
+
+def dot(weights: Iterable[Any], terms: Iterable[Any]) -> Any:
+    """The sum of products, without those whose weight is the number zero."""
+    pairs = zip(weights, terms, strict=True)
+    return sum([weight * term for weight, term in pairs if not isinstance(weight, (float, int)) or weight])

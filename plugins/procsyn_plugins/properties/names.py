@@ -1,0 +1,126 @@
+"""Finding a compound in the `chemicals` databank by name, formula or CAS number."""
+
+import difflib
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from procsyn import ProblemError
+from procsyn.errors import listing
+
+_CAS = re.compile(r"\d{2,7}-\d\d-\d")
+_FORMULA = re.compile(r"(?:[A-Z][a-z]?\d{0,3}|\((?:[A-Z][a-z]?\d{0,3})+\)\d{0,3})+")
+_LOCANT = r"(?:[\d,]+|[omp]|cis|trans|sec|tert)-"
+_LAST_CAS = 10**10
+"""Above it `chemicals` numbers things that are not compounds, such as spin isomers."""
+_LONGEST_ABBREVIATION = 4
+
+
+@dataclass(frozen=True)
+class Compound:
+    """An entry of the databank. `doubt` says how a name was read, if it could be read otherwise."""
+
+    cas: str
+    formula: str
+    molar_mass: float
+    doubt: str = ""
+
+
+def identify(text: str) -> Compound:
+    """The one compound that a text stands for."""
+    text = text.strip()
+    if _CAS.fullmatch(text):
+        entry, doubtful = _common().search_CAS(text) or _all().search_CAS(text), False
+    elif isomers := _with_formula(text):
+        entry, doubtful = _only(text, isomers), _may_have_isomers(isomers[0].formula)
+    else:
+        entry, doubtful = _named(text)
+    if not entry:
+        raise _unknown(text)
+    doubt = f"{text!r} is taken to be {entry.common_name}. To be sure of it, give that name or {entry.CASs}."
+    return Compound(entry.CASs, entry.formula, entry.MW / 1000, doubt if doubtful else "")
+
+
+def _with_formula(text: str) -> list[Any]:
+    from chemicals.elements import serialize_formula
+
+    try:
+        return _by_formula().get(serialize_formula(text), []) if _FORMULA.fullmatch(text) else []
+    except (ValueError, KeyError, IndexError):  # an abbreviation, such as MDEA
+        return []
+
+
+def _may_have_isomers(formula: str) -> bool:
+    """Whether the databank's only common compound may not be the one meant. A lone symbol may be a label."""
+    from chemicals.elements import simple_formula_parser
+
+    atoms = simple_formula_parser(formula)
+    if sum(atoms.values()) == 1:
+        return formula not in ("He", "Ne", "Ar", "Kr", "Xe")
+    return bool(atoms.get("C", 0) > 2 and formula != "C3H8")
+
+
+def _named(text: str) -> tuple[Any, bool]:
+    name = text.lower()
+    entry = _common().search_name(name) or _all().search_name(name)
+    if not entry or name in (entry.common_name.lower(), entry.iupac_name.lower()):
+        return entry, False
+    # The databank lists "xylene" as a synonym of o-xylene, and so on.
+    located = re.compile(f"(?:{_LOCANT})+{re.escape(name)}", re.IGNORECASE)
+    isomers = _by_formula().get(entry.formula, [])
+    fitting = [isomer for isomer in isomers if any(map(located.fullmatch, isomer.synonyms))]
+    if len(fitting) > 1:
+        raise _ambiguous(text, fitting)
+    return entry, len(name) <= _LONGEST_ABBREVIATION or bool(located.fullmatch(entry.common_name))
+
+
+def _only(text: str, isomers: list[Any]) -> Any:
+    if len(isomers) > 1:
+        raise _ambiguous(text, isomers)
+    return isomers[0]
+
+
+def _ambiguous(text: str, entries: list[Any]) -> ProblemError:
+    options = listing(
+        f"{entry.common_name} ({entry.CASs})" for entry in sorted(entries, key=lambda entry: entry.CAS)
+    )
+    return ProblemError(
+        f"{text!r} is ambiguous. Give the name or CAS number of one of: {options}. "
+        f"To keep your label, write Component({text!r}, like=...)."
+    )
+
+
+def _unknown(text: str) -> ProblemError:
+    names = [entry.common_name for entry in _common().CAS_index.values()]
+    near = difflib.get_close_matches(text.lower()[:100], names, n=1, cutoff=0.75)
+    hint = f"Did you mean {near[0]!r}? Otherwise give" if near else "Give"
+    return ProblemError(
+        f"The databank has no {text[:100]!r}. {hint} its CAS number, or its constants: "
+        "Component(name, molar_mass=..., boiling_point=..., ...)."
+    )
+
+
+@cache
+def _common() -> Any:
+    """Some 5,000 compounds. The shared instance is not used, because its contents depend on past searches."""
+    from chemicals.identifiers import ChemicalMetadataDB, get_pubchem_db
+
+    return ChemicalMetadataDB(main_db=None, user_dbs=get_pubchem_db().user_dbs)
+
+
+def _all() -> Any:
+    """Some 70,000, which take seconds to load."""
+    from chemicals.identifiers import get_pubchem_db
+
+    return get_pubchem_db()
+
+
+@cache
+def _by_formula() -> dict[str, list[Any]]:
+    found = defaultdict(list)
+    for entry in _common().CAS_index.values():
+        if entry.CAS < _LAST_CAS:
+            found[entry.formula].append(entry)
+    return dict(found)
