@@ -7,25 +7,37 @@ from procsyn_plugins.units.columns.dividing_wall import DividingWallColumn
 from procsyn_plugins.units.columns.shortcut import ShortcutColumn
 from procsyn_plugins.units.costing import PowerLaw
 from procsyn_plugins.units.energy import EnergyDemand, EnergySupply
+from procsyn_plugins.units.equilibrium_reactor import EquilibriumReactor
 from procsyn_plugins.units.junctions import Bypass, Mixer, Splitter
+from procsyn_plugins.units.kinetic_reactor import CSTR
+from procsyn_plugins.units.kinetics import Arrhenius, ReactingMixture, Reaction
+from procsyn_plugins.units.plug_flow import PFR
+from procsyn_plugins.units.reacting import Cooled
 from procsyn_plugins.units.reactors import ConversionReactor, YieldReactor
 from procsyn_plugins.units.recycle import Recycle
 from procsyn_plugins.units.separators import ComponentSeparator
 from procsyn_plugins.units.terminals import Feed, Product
 
 __all__ = [
+    "CSTR",
+    "PFR",
     "Absorber",
+    "Arrhenius",
     "Bypass",
     "Column",
     "ComponentSeparator",
     "ConversionReactor",
+    "Cooled",
     "DividingWallColumn",
     "EnergyDemand",
     "EnergySupply",
+    "EquilibriumReactor",
     "Feed",
     "Mixer",
     "PowerLaw",
     "Product",
+    "ReactingMixture",
+    "Reaction",
     "Recycle",
     "ShortcutColumn",
     "SideDraw",
@@ -45,6 +57,9 @@ def procsyn_units() -> list[type[Unit]]:
         Bypass,
         ConversionReactor,
         YieldReactor,
+        CSTR,
+        PFR,
+        EquilibriumReactor,
         ComponentSeparator,
         Column,
         ShortcutColumn,

@@ -1,0 +1,169 @@
+"""What reactors with a size share: balances, pressure, phase, duty and cost."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, ClassVar, Literal
+
+from pyomo.core import Var, value
+
+from procsyn import Expression, Range, Spec, UnitModel, Value
+from procsyn.errors import unknown_name
+from procsyn.properties import PhaseKind
+from procsyn_plugins.units import guthrie
+from procsyn_plugins.units.chemistry import Chemistry, Mixture
+from procsyn_plugins.units.costing import Equipment
+from procsyn_plugins.units.kinetics import Reaction
+from procsyn_plugins.units.utilities import serve_either_way
+
+EXTENTS, HEATS = (-1e4, 1e4), (-1e7, 1e7)
+"""Bounds for each mol of feed, in mol and J. Reactions that undo each other can have large extents."""
+_SMALL_VOLUME = 1e-3
+"""Below this (m^3) the cost turns linear, so that it has a finite slope at zero."""
+_TRANSFER = {"liquid": 570.0, "vapour": 280.0}
+"""Assumed coefficients of heat transfer to a utility, W/(m^2 K)."""
+_SATURATED = 1.001
+_ATMOSPHERE = 101325.0
+
+
+@dataclass(frozen=True)
+class Cooled:
+    """Heat exchange with a coolant, which the utilities hold at one temperature. It may also heat.
+
+    Attributes:
+        temperature: Of the coolant, K.
+        coefficient: Of heat transfer, W/(m^2 K).
+        surface: m^2 for each m^3 of reactor: 4 / d for tubes of diameter d. By default the vessel's wall.
+    """
+
+    temperature: Spec
+    coefficient: Value
+    surface: Value | None = None
+
+
+@dataclass(frozen=True)
+class ReactingVessel(Equipment):
+    """A reactor with one phase. It is priced as a vessel, with an exchanger for its duty.
+
+    Attributes:
+        reactions: One or several.
+        phase: The outlet must be of this phase.
+        thermal: "isothermal", "adiabatic" or `Cooled(...)`.
+        temperature: Of the outlet, K. An isothermal reactor has the inlet's by default.
+        pressure_drop: Pa.
+        length_to_diameter: Of the vessel.
+        material_factor: Guthrie's Fm: 1 for carbon steel.
+    """
+
+    reactions: Reaction | Sequence[Reaction]
+    _: KW_ONLY
+    phase: PhaseKind = "liquid"
+    thermal: Literal["isothermal", "adiabatic"] | Cooled = "isothermal"
+    temperature: Spec = None
+    pressure_drop: Value | None = None
+    length_to_diameter: Value = 2.0
+    material_factor: Value = 1.0
+
+    _can_be_cooled: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        if self.phase not in ("liquid", "vapour"):
+            raise unknown_name("phase", self.phase, ["liquid", "vapour"])
+        modes = ["isothermal", "adiabatic"]
+        if self.thermal not in modes and not (self._can_be_cooled and isinstance(self.thermal, Cooled)):
+            raise unknown_name("thermal mode", self.thermal, modes + ["Cooled(...)"] * self._can_be_cooled)
+
+    def _open(self, unit: UnitModel, chemistry: Chemistry) -> dict[str, Any]:
+        """State the outlet's conditions, and return the mole fractions of the feed."""
+        inlet, outlet = unit["inlet"], unit["outlet"]
+        unit.block.feed = feed = Var(unit.components, bounds=(-0.05, 1.05), initialize=1 / len(inlet.flow))
+        unit.equation("feed composition", {c: inlet.flow[c] == feed[c] * inlet.total for c in feed})
+        if self.pressure_drop is not None:
+            drop = chemistry.positive("pressure_drop", self.pressure_drop, "Pa", or_zero=True)
+            unit.equation("pressure drop", outlet.pressure == inlet.pressure - drop)
+        elif "pressure" in inlet.conditions:
+            unit.equation("pressure", outlet.pressure == inlet.pressure)
+        unit.parts["temperature"] = temperature = outlet.conditions.get("temperature")
+        if temperature is None and self.temperature is not None:
+            unit.parts["temperature"] = unit.variable("temperature", self.temperature, "K")
+        elif self.temperature is not None:
+            unit.specify("temperature", temperature, self.temperature, "K")
+        elif temperature is not None and self.thermal == "isothermal":
+            unit.equation("temperature", temperature == inlet.temperature)
+        return dict(feed.items())
+
+    def _close(self, unit: UnitModel, chemistry: Chemistry, leaving: Mixture, volume: Expression) -> None:
+        """State the balances and the costs. `block.heat` is what each mol of feed takes in."""
+        inlet, outlet, area = unit["inlet"], unit["outlet"], 0
+        made = {c: inlet.total * chemistry.change(c, leaving.extents) for c in unit.components}
+        unit.equation("balance", {c: outlet.flow[c] == inlet.flow[c] + made[c] for c in made})
+        if chemistry.package:
+            self._keep_phase(unit, leaving.fractions)
+            taken = leaving.enthalpy(outlet.enthalpy) - inlet.enthalpy
+            if self.thermal == "adiabatic":
+                unit.equation("energy balance", taken == 0)
+                unit.report("duty", lambda: 0.0, "W")
+            else:
+                unit.block.heat = Var(bounds=HEATS, initialize=0)
+                unit.equation("energy balance", taken == unit.block.heat)
+                level = unit.parts.get("coolant", outlet.temperature)
+                area = (
+                    serve_either_way(unit, "duty", inlet.total * unit.block.heat, level)
+                    / _TRANSFER[self.phase]
+                )
+        self._price(unit, chemistry, unit.capacity("capacity", volume, "m^3"), area)
+
+    def _keep_phase(self, unit: UnitModel, fractions: Mapping[str, Expression]) -> None:
+        """By the bubble or dew criterion, which unlike the vapour fraction has a slope everywhere."""
+        phases = unit.equilibrium(unit["outlet"])
+        power = 1 if self.phase == "liquid" else -1
+        ratios = phases.liquid.k_values(phases.vapour)
+        criterion = sum(fractions[name] * ratio**power for name, ratio in ratios.items())
+        name = f"to stay {self.phase}, the sum of {'K x' if power > 0 else 'y / K'}"
+        unit.specify(name, criterion, Range(high=_SATURATED))
+
+    def _diameter(self, chemistry: Chemistry, volume: Expression) -> Expression:
+        ratio = chemistry.positive("length_to_diameter", self.length_to_diameter)
+        return (4 * (volume + _SMALL_VOLUME) / (math.pi * ratio)) ** (1 / 3)
+
+    def _price(self, unit: UnitModel, chemistry: Chemistry, volume: Expression, area: Expression) -> None:
+        diameter, pressure = (
+            self._diameter(chemistry, volume),
+            unit["inlet"].conditions.get("pressure", _ATMOSPHERE),
+        )
+        material = chemistry.positive("material_factor", self.material_factor)
+        shell = guthrie.vessel(
+            unit, diameter, unit.value(self.length_to_diameter) * diameter, pressure, material
+        )
+        if isinstance(self.thermal, Cooled) and self.thermal.surface is not None:
+            area += unit.value(self.thermal.surface, "1/m") * volume
+        exchanger = guthrie.exchanger(unit, area, pressure, material)
+        self.invest(unit, shell * volume / (volume + _SMALL_VOLUME) + exchanger, volume, "m^3")
+
+    def _start_feed(self, unit: UnitModel) -> tuple[float, dict[str, float]]:
+        """Start the feed's fractions and the outlet's conditions. Returns its flow and those fractions."""
+        inlet, outlet = unit["inlet"], unit["outlet"]
+        flows = {name: max(value(flow), 0.0) for name, flow in inlet.flow.items()}
+        total = sum(flows.values())
+        feed = {name: flow / total if total else 1 / len(flows) for name, flow in flows.items()}
+        unit.block.feed.set_values(feed)
+        if self.pressure_drop is not None:
+            start(outlet.pressure, value(inlet.pressure - unit.value(self.pressure_drop, "Pa")))
+        return total, feed
+
+    def _start_outlet(self, unit: UnitModel, leaving: Mixture) -> None:
+        inlet, outlet = unit["inlet"], unit["outlet"]
+        flows = {name: max(amount, 0.0) * value(inlet.total) for name, amount in leaving.amounts.items()}
+        outlet.guess(
+            flows, **({"temperature": leaving.temperature} if "temperature" in outlet.conditions else {})
+        )
+        if (heat := unit.block.component("heat")) is not None:
+            start(heat, leaving.enthalpy(value(outlet.enthalpy)) - value(inlet.enthalpy))
+
+
+def start(variable: Any, number: float) -> float:
+    """Start a variable as near to a number as its bounds allow, and return that value."""
+    low, high = variable.bounds
+    number = min(max(number, -math.inf if low is None else low), math.inf if high is None else high)
+    variable.set_value(float(number), skip_validation=True)
+    return float(number)
