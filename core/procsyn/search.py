@@ -160,6 +160,10 @@ class Search(Protocol):
         """The discrete decisions."""
 
     @property
+    def variables(self) -> Sequence[Any]:
+        """The Pyomo variable of each column."""
+
+    @property
     def relaxable(self) -> Sequence[Choice]:
         """Those of the choices that switch no equation on or off, such as tray counts."""
 
@@ -192,8 +196,13 @@ class Search(Protocol):
     def solve_globally(self, structure: Structure, seconds: float = math.inf) -> Solution:
         """Optimize one structure until it is settled or the seconds are used."""
 
-    def attempt(self, structure: Structure, start: Vector | None = None) -> Relaxed:
-        """Optimize a structure without ranking it: quick for many that differ only in `relaxable` choices."""
+    def attempt(
+        self, structure: Structure, start: Vector | None = None, *, thorough: bool = False
+    ) -> Relaxed:
+        """Optimize a structure without ranking it: quick for many that differ only in `relaxable` choices.
+
+        With no `start` it takes the first rungs of the ladder, or with `thorough` all; then a failure counts.
+        """
 
     def relax(self, structure: Structure, start: Vector, slack: float = 0.25) -> Relaxed:
         """The same with those choices continuous, and y (1 - y) at most `slack` for each 0-1 variable."""
@@ -279,6 +288,20 @@ class Attempt(Protocol):
     @property
     def bounds(self) -> tuple[Vector, Vector]:
         """Lower and upper bounds, guesses included. They may be infinite."""
+
+    @property
+    def is_staged(self) -> bool:
+        """Whether the model has units with holdups, such as columns. A random point is then of no use."""
+
+    @property
+    def handles(self) -> Sequence[int]:
+        """The columns that a designer would set: reflux ratios, volumes, split fractions."""
+
+    def simulate(self, point: Vector) -> Vector | None:
+        """The steady state at this point's handles, recycles closed: by Newton, or else through time."""
+
+    def meet_specifications(self, point: Vector) -> Vector:
+        """The steady state nearest to meeting the specifications, by moving the handles of this one."""
 
     def follow_graph(self, known: Solution | None = None) -> Vector:
         """A point from a pass along the flowsheet, keeping `known` for the units that it has."""

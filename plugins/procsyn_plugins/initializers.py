@@ -35,6 +35,23 @@ class AlongGraph:
         yield attempt.follow_graph()
 
 
+class Staged:
+    """The stages of Ma et al. (2021, section 5.1), for plants with columns.
+
+    The pass along the graph solves the reactors and flashes, then each column, with the recycles open. A
+    simulation closes them, and a small optimization around it moves the handles to meet the specifications.
+    """
+
+    name: ClassVar[str] = "staged"
+    order: ClassVar[float] = 25.0
+    costly: ClassVar[bool] = False
+    rescue: ClassVar[bool] = True
+
+    def starts(self, attempt: Attempt) -> Iterator[Vector]:
+        if attempt.is_staged and (steady := attempt.simulate(attempt.follow_graph())) is not None:
+            yield attempt.meet_specifications(steady)
+
+
 class Continuation:
     """The end of a path on which the equations are brought, step by step, from where the graph left them."""
 
@@ -68,6 +85,11 @@ class Restarts:
     def starts(self, attempt: Attempt) -> Iterator[Vector]:
         centre, (lower, upper) = attempt.follow_graph(), attempt.bounds
         generator = np.random.default_rng([len(centre), *map(abs, attempt.structure)])
+        if attempt.is_staged:  # only the handles are random, and the rest is simulated
+            centre[attempt.handles] *= generator.lognormal(sigma=0.3, size=len(attempt.handles))
+            if (steady := attempt.simulate(np.clip(centre, lower, upper))) is not None:
+                yield steady
+            return
         reach = 10 * np.maximum(np.abs(centre), 1.0)
         for _ in range(_RESTARTS):
             yield generator.uniform(np.maximum(lower, centre - reach), np.minimum(upper, centre + reach))
@@ -88,4 +110,4 @@ class SecondSolver:
 @hookimpl
 def procsyn_initializers() -> list[type[Initializer]]:
     """The built-in rungs."""
-    return [Nearest, AlongGraph, Continuation, Elastic, Restarts, SecondSolver]
+    return [Nearest, AlongGraph, Staged, Continuation, Elastic, Restarts, SecondSolver]

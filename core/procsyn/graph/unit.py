@@ -137,8 +137,8 @@ class UnitModel(Protocol):
     def define(self, name: str, expression: Expression, measure: str = "", spec: Spec = None) -> Expression:
         """A new variable that equals an expression, and so needs no estimate. Designs report its value."""
 
-    def series(self, name: str, count: Spec) -> Sequence[Expression]:
-        """One flag for each of a row of like parts, such as trays: 1 for the first `count`, and else 0.
+    def series(self, name: str, count: Spec) -> tuple[Expression, Sequence[Expression]]:
+        """A number of like parts in a row, such as trays, and a flag for each: 1 if it is there, else 0.
 
         With a `Range` the count is a discrete choice, and a strategy may relax the flags to fractions.
         """

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -42,6 +43,10 @@ class SearchContext:
     @property
     def choices(self) -> Sequence[Choice]:
         return self._program.choices
+
+    @property
+    def variables(self) -> Sequence[Any]:
+        return self._program.variables
 
     @property
     def relaxable(self) -> Sequence[Choice]:
@@ -94,20 +99,30 @@ class SearchContext:
         subproblem = self._subproblem(known.structure) if known.bound < cutoff else None
         return self._record(subproblem.solve_globally(known, cutoff, seconds)) if subproblem else known
 
-    def attempt(self, structure: Structure, start: Vector | None = None) -> Relaxed:
+    def attempt(
+        self, structure: Structure, start: Vector | None = None, *, thorough: bool = False
+    ) -> Relaxed:
         whole = self._logic.point(structure)
-        if whole is None or (relaxed := self._relaxed_problem(structure, whole)) is None:
+        if whole is None:
             return FAILED
-        if start is not None:
-            return relaxed.fix(start, whole, warm=True)
-        return Subproblem(self._toolkit, structure, whole, self._evidence.ranked).attempt(relaxed)
+        found, subproblem = FAILED, Subproblem(self._toolkit, structure, whole, self._evidence.ranked)
+        if (relaxed := self._relaxed_problem(structure, whole)) is None:
+            self.solve(structure)  # presolve has ruled it out, and this records the proof
+            return FAILED
+        with suppress(InfeasibleError, UndefinedError):
+            found = (
+                subproblem.attempt(relaxed, thorough) if start is None else relaxed.fix(start, whole, "trial")
+            )
+        if thorough and found.point is None:
+            self._record(Solved(Solution(structure, Outcome.NOT_CONVERGED)))
+        return found
 
     def relax(self, structure: Structure, start: Vector, slack: float = 0.25) -> Relaxed:
         whole = self._logic.point(structure)
         if whole is None or (relaxed := self._relaxed_problem(structure, whole)) is None:
             return FAILED
         is_held = self._program.discrete & ~self._program.relaxable
-        return relaxed.relax(np.where(is_held, whole, start), slack, warm=slack < 0.25)
+        return relaxed.relax(np.where(is_held, whole, start), slack)
 
     def child(self, pyomo: Any) -> "SearchContext":
         toolkit = Toolkit(translate(Model(pyomo), self._run), self._run)
@@ -118,8 +133,12 @@ class SearchContext:
         start = np.asarray(point, dtype=float)[: len(self._program.variables)]
         start = np.where(np.isfinite(start), start, self._program.start)
         structure = tuple(round(start[choice.column]) for choice in self.choices)
-        subproblem = self._subproblem(structure)
-        return self._record(subproblem.solve_from(start)) if subproblem else _forbidden(structure)
+        if (subproblem := self._subproblem(structure)) is None:
+            return _forbidden(structure)
+        is_compiled = self._relaxed is not None and self._relaxed[0] == self._flowsheet(structure)
+        return self._record(
+            subproblem.solve_from(start, self._relaxed[1] if self._relaxed and is_compiled else None)
+        )
 
     def solved(self) -> Sequence[Solution]:
         return [solved.solution for solved in self._evidence.solved.values()]
@@ -188,16 +207,19 @@ class SearchContext:
     def _relaxed_problem(self, structure: Structure, point: Vector) -> RelaxedProblem | None:
         """That of the structure's flowsheet. Only the last is kept, because each is large."""
         self._run.checkpoint()
-        relaxable = self._program.relaxable
-        flowsheet = tuple(
-            n for choice, n in zip(self.choices, structure, strict=True) if not relaxable[choice.column]
-        )
+        flowsheet = self._flowsheet(structure)
         if self._relaxed is None or self._relaxed[0] != flowsheet:
             try:
                 self._relaxed = flowsheet, RelaxedProblem(self._toolkit, point)
             except (InfeasibleError, UndefinedError):
                 return None
         return self._relaxed[1]
+
+    def _flowsheet(self, structure: Structure) -> Structure:
+        relaxable = self._program.relaxable
+        return tuple(
+            n for choice, n in zip(self.choices, structure, strict=True) if not relaxable[choice.column]
+        )
 
     def _record(self, found: Solved) -> Solution:
         solution, ranked = self._evidence.add(found), self._evidence.ranked

@@ -184,6 +184,11 @@ class Program:
         return list(dict.fromkeys(whens))
 
     @cached_property
+    def is_staged(self) -> bool:
+        """Whether some unit declares holdups, as the trays of a column do."""
+        return any(step.unit and step.holdups for step in getattr(self.model.flowsheet, "steps", ()))
+
+    @cached_property
     def relaxable(self) -> Mask:
         """The discrete columns that only rows mention: they switch nothing, and are in no proposition."""
         found = self.discrete.copy()

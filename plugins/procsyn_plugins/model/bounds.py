@@ -21,6 +21,8 @@ _FREE: Interval = (-math.inf, math.inf)
 _USELESS = 1e4
 """A proven bound this many times the guess makes a worthless big-M, and gives way to the guess."""
 _MOST_OPERATIONS = 40
+_WITHOUT_INTERVALS = ("sinh", "cosh", "tanh", "asinh", "acosh", "atanh", "Expr_if")
+"""Pyomo logs a warning for each of these."""
 _PADDING = 1e-4
 """A derived bound stays this far out, so that it is not active beside the constraint that implies it."""
 
@@ -136,6 +138,7 @@ def _is_intricate(expression: Any) -> bool:
         node = pending.pop()
         if getattr(node, "is_expression_type", bool)() and not isinstance(node, LinearExpression):
             count += not isinstance(node, SumExpression | MonomialTermExpression)
+            count += _MOST_OPERATIONS * (node.getname() in _WITHOUT_INTERVALS)
             pending += node.args
     return count > _MOST_OPERATIONS
 

@@ -127,7 +127,7 @@ class UnitBlock:
         self._followers.append(partial(_follow, variable, expression))
         return variable
 
-    def series(self, name: str, count: Spec) -> Sequence[Expression]:
+    def series(self, name: str, count: Spec) -> tuple[Expression, Sequence[Expression]]:
         ends = (count.low or 0, count.high) if isinstance(count, Range) else (count, count)
         with located(name):
             fewest, most = (-1 if end is None else value(self.value(end)) for end in ends)
@@ -137,7 +137,7 @@ class UnitBlock:
                 )
         if fewest == most:
             self._report(name, most, "")
-            return [1] * int(most)
+            return int(most), [1] * int(most)
         number = self.variable(name, Range(fewest, most, integer=True))
         flags = list(
             attach(self.block, f"{name} flag", Var(range(int(most - fewest)), within=Binary)).values()
@@ -145,7 +145,7 @@ class UnitBlock:
         self.equation(f"{name} counted", number == fewest + sum(flags))
         self.equation(f"{name} in order", [a >= b for a, b in pairwise(flags)])
         self.flags += flags
-        return [1] * int(fewest) + flags
+        return number, [1] * int(fewest) + flags
 
     def equation(self, name: str, relations: Relations, holdups: Mapping[Any, Any] | None = None) -> None:
         rows = self._context.writer.add(self.block, name, relations, Label(self.node.name, name))

@@ -10,9 +10,10 @@ from procsyn_plugins.strategies.ldsda import Ldsda
 from procsyn_plugins.strategies.loa import Loa
 from procsyn_plugins.strategies.md import Md
 from procsyn_plugins.strategies.reformulating import BigM, CuttingPlanes, Hull
+from procsyn_plugins.strategies.srminlp import Srminlp
 
 
 @hookimpl
 def procsyn_strategies() -> list[type[Strategy]]:
     """The built-in strategies."""
-    return [Auto, Enumerate, Loa, Gloa, Lbb, Ldsda, Md, BigM, Hull, CuttingPlanes]
+    return [Auto, Enumerate, Loa, Gloa, Lbb, Ldsda, Md, BigM, Hull, CuttingPlanes, Srminlp]

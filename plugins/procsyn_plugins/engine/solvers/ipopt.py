@@ -1,7 +1,7 @@
 """Local solves of a reduced problem, with the Ipopt inside CasADi."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 
 import casadi
 import numpy as np
@@ -12,6 +12,9 @@ from procsyn_plugins.engine.program import Limits
 from procsyn_plugins.engine.solvers.threads import wait_for
 from procsyn_plugins.engine.structure.reduced import Optimum, Reduced
 from procsyn_plugins.engine.structure.scaling import Scaling, scaling_at
+
+Kind = Literal["cold", "warm", "trial", "rough"]
+"""Any start; one near the optimum; one a small step away, soon given up; and a solve that is only a hint."""
 
 _CASADI = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False, "no_nlp_grad": True}
 _IPOPT = {
@@ -28,6 +31,15 @@ _IPOPT = {
     "expect_infeasible_problem": "yes",  # many structures are
 }
 _WARM = {"mu_init": 1e-6, "bound_push": 1e-7, "bound_frac": 1e-7, "bound_mult_init_method": "mu-based"}
+_SIMULATED = {"mu_init": 1e-3, "bound_push": 1e-5, "bound_frac": 1e-5, "expect_infeasible_problem": "no"}
+"""Trays start from a converged simulation, with traces and purities next to their bounds. Ipopt's usual push
+into the interior would undo it, and its usual barrier would outweigh the objective."""
+_KINDS: dict[str, dict[str, Any]] = {
+    "warm": _WARM,
+    "trial": _WARM | {"max_iter": 50, "mu_init": 1e-5, "tol": 1e-7},
+    "rough": {"tol": 1e-4, "acceptable_tol": 1e-2, "acceptable_constr_viol_tol": 1e-3, "acceptable_iter": 8},
+}
+_DERIVATIVES = {"grad_f": "grad_f", "jac_g": "jac_g", "hess_lag": "hess_l"}
 _TOLERANCES = {"Solve_Succeeded": 1e-9, "Solved_To_Acceptable_Level": 1e-7}
 
 
@@ -44,11 +56,10 @@ class Ipopt:
         self._padding = max(0, equations - len(problem.columns) + 1)
 
     def optimize(
-        self, start: Vector, bounds: Limits, limits: Limits | None = None, warm: bool = False
+        self, start: Vector, bounds: Limits, limits: Limits | None = None, kind: Kind = "cold"
     ) -> Optimum:
         """A local optimum, or the point where the solver gave up. `limits` replace those of the rows."""
         idle = np.full(self._padding, np.inf)
-        kind = "warm" if warm else "cold"
         optimum, scaling = self._solve(
             kind, start, bounds, limits or self._problem.limits, Limits(-idle, idle), idle[:0]
         )
@@ -67,26 +78,31 @@ class Ipopt:
 
     def _solver(self, kind: str) -> Any:
         if kind not in self._solvers:
-            problem, count = self._problem, len(self._problem.rows)
-            scaled, sizes = (casadi.SX.sym(name, len(problem.columns)) for name in ("u", "s"))
-            row_sizes = casadi.SX.sym("r", count + 1)
-            bodies = casadi.substitute(problem.bodies, problem.x, sizes * scaled) / row_sizes
-            if kind == "elastic":
-                above, below, weights = (casadi.SX.sym(name, count) for name in ("above", "below", "w"))
-                extra = casadi.vertcat(above, below)
-                objective, rows = casadi.dot(weights, above + below), bodies[:-1, 0] - above + below
-            else:
-                extra, weights = casadi.SX.sym("idle", self._padding), casadi.SX(0, 1)
-                objective, rows = bodies[-1] + casadi.sumsqr(extra), bodies[:-1, 0]
-            nlp = {
-                "x": casadi.vertcat(scaled, extra),
-                "p": casadi.vertcat(sizes, row_sizes, weights),
-                "f": objective,
-                "g": rows,
-            }
-            options = {"ipopt": _IPOPT | (_WARM if kind == "warm" else {}), "iteration_callback": self._watch}
-            self._solvers[kind] = casadi.nlpsol("nlp", "ipopt", nlp, _CASADI | options)
+            is_elastic = kind == "elastic"
+            settings = _IPOPT | (_SIMULATED if self._problem.program.is_staged else {}) | _KINDS.get(kind, {})
+            options = _CASADI | {"ipopt": settings, "iteration_callback": self._watch}
+            if sibling := next(
+                (s for name, s in self._solvers.items() if not is_elastic and name != "elastic"), None
+            ):
+                options |= {name: sibling.get_function(f"nlp_{own}") for name, own in _DERIVATIVES.items()}
+            nlp = sibling.oracle() if sibling else self._nlp(is_elastic)
+            self._solvers[kind] = casadi.nlpsol("nlp", "ipopt", nlp, options)
         return self._solvers[kind]
+
+    def _nlp(self, is_elastic: bool) -> dict[str, Any]:
+        problem, count = self._problem, len(self._problem.rows)
+        scaled, sizes = (casadi.SX.sym(name, len(problem.columns)) for name in ("u", "s"))
+        row_sizes = casadi.SX.sym("r", count + 1)
+        bodies = casadi.substitute(problem.bodies, problem.x, sizes * scaled) / row_sizes
+        if is_elastic:
+            above, below, weights = (casadi.SX.sym(name, count) for name in ("above", "below", "w"))
+            extra = casadi.vertcat(above, below)
+            objective, rows = casadi.dot(weights, above + below), bodies[:-1, 0] - above + below
+        else:
+            extra, weights = casadi.SX.sym("idle", self._padding), casadi.SX(0, 1)
+            objective, rows = bodies[-1] + casadi.sumsqr(extra), bodies[:-1, 0]
+        parameters = casadi.vertcat(sizes, row_sizes, weights)
+        return {"x": casadi.vertcat(scaled, extra), "p": parameters, "f": objective, "g": rows}
 
     def _solve(
         self, kind: str, start: Vector, bounds: Limits, limits: Limits, extra: Limits, weights: Vector

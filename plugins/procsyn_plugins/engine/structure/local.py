@@ -1,6 +1,5 @@
 """Local solves of one structure. This is also the `Attempt` that initializers see."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -8,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from procsyn import Outcome, Solution
+from procsyn import Solution
 from procsyn.search import Structure, Vector
-from procsyn.status import MAX_RESIDUAL
 from procsyn_plugins.engine.program import Indices, Limits, Mask
 from procsyn_plugins.engine.solvers import borrowed
 from procsyn_plugins.engine.solvers.ipopt import Ipopt
 from procsyn_plugins.engine.structure.duality import duality_gap
+from procsyn_plugins.engine.structure.hybrid import Hybrid
 from procsyn_plugins.engine.structure.presolve import presolve
 from procsyn_plugins.engine.structure.reduced import Optimum, Reduced
 from procsyn_plugins.engine.structure.scaling import scaling_at
@@ -56,6 +55,21 @@ class LocalProblem:
     @property
     def bounds(self) -> tuple[Vector, Vector]:
         return self._program.box
+
+    @property
+    def is_staged(self) -> bool:
+        return self._program.is_staged
+
+    @property
+    def handles(self) -> Sequence[int]:
+        return self._problem.columns[self._hybrid.handles].tolist()  # type: ignore[no-any-return]
+
+    def simulate(self, point: Vector) -> Vector | None:
+        values = self._hybrid.simulate(point[self._problem.columns])
+        return None if values is None else self._problem.expand(values)
+
+    def meet_specifications(self, point: Vector) -> Vector:
+        return self._problem.expand(self._hybrid.meet_specifications(point[self._problem.columns]))
 
     def follow_graph(self, known: Solution | None = None) -> Vector:
         return (
@@ -104,7 +118,7 @@ class LocalProblem:
             optimum, found = self._optimize(start, bounds, warm)
             if (is_huge := abs(optimum.values) > _DIVERGED).any():
                 self._run.warn(self._caveat(problem.columns[is_huge]))
-            binding = _at_guess(optimum.values, bounds, declared)
+            binding = at_guess(optimum.values, bounds, declared)
             if found and binding.any():
                 best = replace(found, caveat=self._caveat(problem.columns[binding]))
             elif found:
@@ -116,21 +130,11 @@ class LocalProblem:
 
     def verified(self, problem: Reduced, values: Vector, optimum: Optimum | None = None) -> Solved | None:
         """The solution at these values, if Pyomo agrees that they are feasible."""
-        point = problem.expand(values)
-        design = self._toolkit.recheck(point)
-        if design.max_residual > MAX_RESIDUAL:
+        if (found := self._toolkit.verified(self.structure, problem.expand(values))) is None:
             return None
-        solution = Solution(
-            self.structure, Outcome.CONVERGED, self._program.sign * design.objective, -math.inf, point
-        )
         is_huge = abs(values) > _DIVERGED
-        return Solved(
-            solution,
-            design,
-            problem,
-            optimum,
-            self._caveat(problem.columns[is_huge]) if is_huge.any() else "",
-        )
+        caveat = self._caveat(problem.columns[is_huge]) if is_huge.any() else ""
+        return replace(found, problem=problem, optimum=optimum, caveat=caveat)
 
     @cached_property
     def _cold(self) -> Vector:
@@ -140,6 +144,10 @@ class LocalProblem:
     def _problem(self) -> Reduced:
         """The same without absent species."""
         return without_absent_species(self.exact, self._toolkit.species, self._zero)
+
+    @cached_property
+    def _hybrid(self) -> Hybrid:
+        return Hybrid(self._problem, self._guessed, self._run)
 
     @cached_property
     def _ipopt(self) -> Ipopt:
@@ -154,7 +162,9 @@ class LocalProblem:
         own, best = self._toolkit.solvers.get("nlp"), None
         for attempt in range(_RESCALINGS):
             optimum = (
-                self._borrow(own, start, bounds) if own else self._ipopt.optimize(start, bounds, warm=warm)
+                self._borrow(own, start, bounds)
+                if own
+                else self._ipopt.optimize(start, bounds, kind="warm" if warm else "cold")
             )
             if not optimum.converged:
                 break
@@ -209,7 +219,7 @@ class LocalProblem:
         )
 
 
-def _at_guess(values: Vector, bounds: Limits, declared: Limits) -> Mask:
+def at_guess(values: Vector, bounds: Limits, declared: Limits) -> Mask:
     low, high = (
         np.isclose(values, side, rtol=1e-3, atol=0.0) & (side != true)
         for side, true in zip(bounds, declared, strict=True)

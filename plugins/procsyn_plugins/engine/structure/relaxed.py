@@ -7,12 +7,13 @@ import math
 
 import numpy as np
 
-from procsyn.search import Relaxed, Vector
+from procsyn.search import Relaxed, Structure, Vector
 from procsyn_plugins.engine.program import Limits
-from procsyn_plugins.engine.solvers.ipopt import Ipopt
+from procsyn_plugins.engine.solvers.ipopt import Ipopt, Kind
+from procsyn_plugins.engine.structure.local import at_guess
 from procsyn_plugins.engine.structure.presolve import presolve
 from procsyn_plugins.engine.structure.species import without_absent_species
-from procsyn_plugins.engine.structure.toolkit import Toolkit
+from procsyn_plugins.engine.structure.toolkit import Solved, Toolkit
 
 FAILED = Relaxed(math.inf)
 
@@ -21,6 +22,7 @@ class RelaxedProblem:
     """The flowsheet of `point`, with a row y (1 - y) <= slack for each 0-1 variable."""
 
     def __init__(self, toolkit: Toolkit, point: Vector) -> None:
+        self._toolkit = toolkit
         program = self._program = toolkit.program
         problem = without_absent_species(presolve(program, point, free=program.relaxable), toolkit.species)
         root = problem.substitution.root[program.relaxable]
@@ -42,27 +44,36 @@ class RelaxedProblem:
         )
         self._is_logic = continuous[:-1] == 0
 
-    def relax(self, start: Vector, slack: float, warm: bool) -> Relaxed:
+    def relax(self, start: Vector, slack: float) -> Relaxed:
         """A local optimum. The slack has no effect from 0.25 up."""
         lower, upper = (side.copy() for side in self._problem.limits)
         upper[self._own_rows :] = slack if slack < 0.25 else np.inf
-        return self._solve(start, self._bounds(start), Limits(lower, upper), warm)
+        return self._solve(
+            start, self._bounds(start), Limits(lower, upper), "rough" if slack >= 0.25 else "warm"
+        )
 
-    def fix(self, start: Vector, whole: Vector, warm: bool) -> Relaxed:
+    def fix(self, start: Vector, whole: Vector, kind: Kind) -> Relaxed:
         """A local optimum with the integers at their values in `whole`."""
         held = whole[self._problem.columns]
         bounds = Limits(*(np.where(self._is_integer, held, side) for side in self._bounds(start)))
         lower, upper = self._problem.limits
         limits = Limits(np.where(self._is_logic, -np.inf, lower), np.where(self._is_logic, np.inf, upper))
-        return self._solve(np.where(self._program.discrete, whole, start), bounds, limits, warm)
+        return self._solve(np.where(self._program.discrete, whole, start), bounds, limits, kind)
+
+    def design(self, structure: Structure, start: Vector, whole: Vector) -> Solved | None:
+        """The same as a rechecked design, unless it leans on a guessed bound."""
+        problem, point = self._problem, self.fix(start, whole, "warm").point
+        if point is None or at_guess(point[problem.columns], self._bounds(start), problem.bounds).any():
+            return None
+        return self._toolkit.verified(structure, np.where(self._program.discrete, whole, point))
 
     def _bounds(self, start: Vector) -> Limits:
         values = self._problem.bounds.clip(start[self._problem.columns])
         return Limits(np.minimum(self._guessed.lower, values), np.maximum(self._guessed.upper, values))
 
-    def _solve(self, start: Vector, bounds: Limits, limits: Limits, warm: bool) -> Relaxed:
+    def _solve(self, start: Vector, bounds: Limits, limits: Limits, kind: Kind) -> Relaxed:
         problem = self._problem
-        optimum = self._ipopt.optimize(start[problem.columns], bounds, limits, warm)
+        optimum = self._ipopt.optimize(start[problem.columns], bounds, limits, kind)
         if not optimum.converged:
             return FAILED
         bodies = problem.derivatives(optimum.values)[0]

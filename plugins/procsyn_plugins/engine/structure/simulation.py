@@ -67,7 +67,7 @@ class Simulation:
             best = min(best, (values, linear.error), key=lambda found: found[1])
             if not TOLERANCE < linear.error < np.inf:
                 break
-            step = linear.step(linear.residuals)
+            step = linear.bounded_step()
             for damping in 0.4 ** np.arange(6):
                 trial = self._moved(values, damping * step)
                 if linear.length(linear.step(self._residuals(trial))) < (1 - damping / 4) * linear.length(
@@ -88,7 +88,7 @@ class Simulation:
                 return values, np.inf
             if linear.error <= TOLERANCE or stride > _LONGEST_STEP:
                 break
-            step = linear.step(linear.residuals)
+            step = linear.bounded_step()
             trial = self._moved(values, step)
             # What the linear step did not foresee says whether it was too long.
             stored = linear.jacobian @ step - linear.steady @ step
@@ -119,6 +119,7 @@ class _Linearization:
         from scipy import sparse
 
         system._run.checkpoint()
+        self._values, self._box = values, system._box
         bodies, slopes = system._derivatives(values)
         self.residuals = bodies[system._rows] - system._limits.lower[system._rows]
         magnitudes = abs(np.nan_to_num(slopes, posinf=0.0, neginf=0.0))
@@ -141,6 +142,17 @@ class _Linearization:
             return np.full(count, np.inf)
         self._solve = self._solve or self._factorize()
         return self._reach * self._solve(np.concatenate([np.zeros(count), -residuals / self._norms]))[:count]  # type: ignore[no-any-return]
+
+    def bounded_step(self) -> Vector:
+        """Newton's step. What it would push out of bounds is made sluggish, so that the rest moves instead."""
+        step = self.step(self.residuals)
+        for _ in range(2):
+            is_blocked = abs(self._box.clip(self._values + step) - self._values - step) > 1e-6 * self._sizes
+            if not is_blocked.any():
+                break
+            self._reach, self._solve = np.where(is_blocked, 1e-3, 1.0) * self._reach, None
+            step = self.step(self.residuals)
+        return step
 
     def length(self, step: Vector) -> float:
         """Of a move, relative to the variables' sizes."""

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 
 import numpy as np
 
@@ -19,7 +18,6 @@ from procsyn_plugins.engine.structure.toolkit import Solved, Toolkit
 
 _SMALL = 30
 """With no more variables than this, every method is cheap."""
-_FIRST_RESORTS = 25
 _CREDIT_FOR_SUCCESS = 4
 """Further tries that a costly method earns each time it decides a hard structure."""
 _BRIEF_LOOK = scip.Effort(seconds=1.0, nodes=200, feasibility=True)
@@ -39,23 +37,30 @@ class Subproblem:
         """The first start that converges, or with `thorough` the best of them all."""
         return self._outcome(lambda: self._linear() or self._climb(thorough))
 
-    def solve_from(self, point: Vector) -> Solved:
+    def solve_from(self, point: Vector, compiled: RelaxedProblem | None = None) -> Solved:
         """The optimum near another solver's point. The choices are fixed anew, so nothing leaks."""
+        if (
+            compiled
+            and self._local.is_staged
+            and (found := compiled.design(self._structure, point, self._point))
+        ):
+            return found
         return self._outcome(
             lambda: self._linear() or self._polish(point, proven=False) or self._climb(False)
         )
 
-    def attempt(self, relaxed: RelaxedProblem) -> Relaxed:
+    def attempt(self, relaxed: RelaxedProblem, thorough: bool) -> Relaxed:
         """The first start that converges on the flowsheet's relaxed problem, with the integers held."""
-        with suppress(InfeasibleError, UndefinedError):
-            for rung in self._toolkit.ladder:
-                is_rationed = getattr(rung, "costly", True) and rung.order > _FIRST_RESORTS
-                if is_rationed and not self._may_try(type(rung)):
-                    continue
-                for start in self._starts(rung):
-                    if (found := relaxed.fix(start, self._point, warm=False)).point is not None:
-                        self._toolkit.credit[type(rung)] += _CREDIT_FOR_SUCCESS * is_rationed
-                        return found
+        is_rescue = False
+        for rung in self._toolkit.ladder:
+            is_rescue |= getattr(rung, "rescue", False)
+            is_rationed = is_rescue and getattr(rung, "costly", True)
+            if (is_rescue and not thorough) or (is_rationed and not self._has_credit(type(rung))):
+                continue
+            for start in self._starts(rung):
+                if (found := relaxed.fix(start, self._point, "cold")).point is not None:
+                    self._toolkit.credit[type(rung)] += _CREDIT_FOR_SUCCESS * is_rationed
+                    return found
         return FAILED
 
     def solve_globally(self, known: Solution, cutoff: float, seconds: float) -> Solved:
@@ -115,7 +120,9 @@ class Subproblem:
             is_small = len(self._local.exact.columns) <= _SMALL
             if has_failed and not (has_design or has_asked) and (is_rescue or is_small):
                 has_asked = True  # more starts are wasted on a structure that is infeasible
-                if (is_small or self._may_try(scip.Effort)) and (found := self._ask_for_proof()):
+                if (is_small or (not self._local.is_staged and self._may_try(scip.Effort))) and (
+                    found := self._ask_for_proof()
+                ):
                     has_design = True
                     yield found
             is_rationed = has_asked and not (thorough or is_small) and getattr(rung, "costly", True)
@@ -130,8 +137,9 @@ class Subproblem:
 
     def _may_try(self, method: type) -> bool:
         """Whether to spend on a costly method. One that keeps failing is dropped once there is a design."""
-        if not self._local.solved:
-            return True
+        return not self._local.solved or self._has_credit(method)
+
+    def _has_credit(self, method: type) -> bool:
         has_credit = self._toolkit.credit[method] > 0
         self._toolkit.credit[method] -= has_credit
         return has_credit

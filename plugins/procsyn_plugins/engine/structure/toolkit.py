@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from procsyn import Design, Run, Solution
-from procsyn.search import Initializer
+from procsyn import Design, Outcome, Run, Solution
+from procsyn.search import Initializer, Structure, Vector
+from procsyn.status import MAX_RESIDUAL
 from procsyn_plugins.engine.logic import Logic
 from procsyn_plugins.engine.program import Program
 from procsyn_plugins.engine.relaxation.analysis import Analysis
@@ -58,3 +59,11 @@ class Toolkit:
         self.ladder: list[Initializer] = [
             rung() for rung in sorted(rungs, key=lambda r: getattr(r, "order", 0))
         ]
+
+    def verified(self, structure: Structure, point: Vector) -> Solved | None:
+        """The solution at this point, if Pyomo agrees that it is feasible."""
+        design = self.recheck(point)
+        if design.max_residual > MAX_RESIDUAL:
+            return None
+        objective = self.program.sign * design.objective
+        return Solved(Solution(structure, Outcome.CONVERGED, objective, point=point), design)

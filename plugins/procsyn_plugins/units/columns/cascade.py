@@ -100,6 +100,7 @@ class Cascade:
         if self._drop is not None and value(self._drop) < 0:
             raise ProblemError("Its pressure_drop cannot be negative.")
         self._limits = inlet.temperature.bounds
+        self.tray_count: Expression = 0
         self.stages: list[Stage] = []
         self.links: list[Link] = []
         self.feeds: list[tuple[State, Stage]] = []
@@ -120,7 +121,7 @@ class Cascade:
             pressure = Var(bounds=(1.0, 1e9), initialize=1e5)
             self.unit.block.stages.add_component(f"pressure {number}", pressure)
             self._rows["pressure drop"][number] = pressure == pressure_above + flag * self._drop
-        tray = self.stage(pressure, flag)
+        tray, self.tray_count = self.stage(pressure, flag), self.tray_count + flag
         if self._efficiency is not None:
             tray.efficiency = self._efficiency
             tray.block.ideal = Var(self.unit.components, bounds=_FRACTIONS, initialize=0.5)
@@ -132,8 +133,10 @@ class Cascade:
     def section(self, name: str, count: Spec, pressure_above: Expression) -> list[Stage]:
         """Trays whose number is a choice, not yet joined."""
         trays: list[Stage] = []
-        for flag in self.unit.series(name, count):
+        before, (number, flags) = self.tray_count, self.unit.series(name, count)
+        for flag in flags:
             trays.append(self.tray(trays[-1].pressure if trays else pressure_above, flag))
+        self.tray_count = before + number  # the logic sees further in a count than in its flags
         return trays
 
     def stack(
@@ -180,11 +183,6 @@ class Cascade:
         holdups = {(n, name): x for n, stage in enumerate(self.stages) for name, x in stage.x.items()}
         for name, relations in self._rows.items():
             self.unit.equation(name, relations, holdups if name == "component balances" else None)
-
-    @property
-    def tray_count(self) -> Expression:
-        """The stages that are present, without those that are heated or cooled."""
-        return sum(stage.flag for stage in self.stages if stage.duty is None)
 
     def _carried(self, link: Link) -> Flow:
         source, kind = link.source, link.kind

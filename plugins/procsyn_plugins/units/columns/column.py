@@ -143,7 +143,7 @@ class Column(Distillation):
             draw_tray(name, draw)
         section("trays above feed", upper)
         cascade.feeds.append((unit["inlet"], cascade.tray(cascade.stages[-1].pressure)))
-        position = sum(stage.flag for stage in cascade.stages[1:])
+        position = cascade.tray_count
         unit.report("feed tray", lambda: round(value(position)))
         section("trays below feed", lower)
         for name, draw in below:

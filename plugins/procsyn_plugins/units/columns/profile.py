@@ -13,6 +13,7 @@ from pyomo.core import value
 from procsyn import Phase
 from procsyn.search import Vector
 from procsyn_plugins.units.columns.cascade import KINDS, Cascade, Stage
+from procsyn_plugins.units.columns.shell import start
 
 _PASSES, _TOLERANCE, _LARGEST_STEP = 60, 2e-3, 0.03
 
@@ -98,14 +99,16 @@ class Profile:
             }
             for name, fractions in vectors.items():
                 if (variable := stage.block.component(name)) is not None:
-                    variable.set_values(dict(zip(names, fractions.tolist(), strict=True)))
-            stage.temperature.value = float(self._temperature[n])
+                    variable.set_values(
+                        dict(zip(names, fractions.tolist(), strict=True)), skip_validation=True
+                    )
+            start(stage.temperature, float(self._temperature[n]))
             for kind, entry in zip(KINDS, (n, count + n), strict=True):
-                stage.total[kind].value = total = float(self._totals[entry])
+                total = start(stage.total[kind], float(self._totals[entry]))
                 if stage.is_optional:
-                    stage.block.heat[kind].value = float(heat[entry])
+                    start(stage.block.heat[kind], float(heat[entry]))
                     for name, share in zip(names, self._fractions[entry].tolist(), strict=True):
-                        stage.block.leaving[kind, name].value = total * share
+                        start(stage.block.leaving[kind, name], total * share)
         self._cascade.guess_outlets()
         return dict(zip(self._stages, surplus.tolist(), strict=True))
 
