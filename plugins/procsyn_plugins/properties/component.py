@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
 from numbers import Real
 from typing import TypeAlias
@@ -104,22 +105,22 @@ def given_range(component: Component) -> tuple[float, float] | None:
     return kelvin[0], kelvin[1]
 
 
-def given_vapour_pressure(component: Component, low: float, high: float) -> Antoine | Dippr101 | None:
-    """The user's equation, if any. It holds between two temperatures."""
+def given_vapour_pressure(component: Component, low: float, high: float) -> Antoine | Dippr101:
+    """The user's equation, which holds between two temperatures."""
+    if (
+        sum(given is not None for given in (component.antoine, component.dippr101, component.boiling_point))
+        > 1
+    ):
+        raise ProblemError("Give only one of antoine, dippr101 and boiling_point.")
     curve: Antoine | Dippr101
-    if component.antoine is not None:
-        if component.dippr101 is not None or component.boiling_point is not None:
-            raise ProblemError("Give only one of antoine, dippr101 and boiling_point.")
-        curve = _antoine(numbers(component.antoine, 3, "antoine"), component.antoine_units)
-    elif component.dippr101 is not None:
-        if component.boiling_point is not None:
-            raise ProblemError("Give only one of antoine, dippr101 and boiling_point.")
-        curve = Dippr101(*numbers(component.dippr101, 5, "dippr101")).within(low, high)
-    else:
-        return None
-    if not rises(curve):
-        raise ProblemError("Its vapour pressure falls as the temperature rises. Check the constants' signs.")
-    return curve
+    with suppress(OverflowError):
+        if component.antoine is not None:
+            curve = _antoine(numbers(component.antoine, 3, "antoine"), component.antoine_units)
+        else:
+            curve = Dippr101(*numbers(component.dippr101, 5, "dippr101")).within(low or 0.3 * high, high)
+        if rises(curve):
+            return curve
+    raise ProblemError("Its vapour pressure does not rise steadily. Check the constants' signs and order.")
 
 
 def numbers(given: object, count: int, what: str) -> list[float]:

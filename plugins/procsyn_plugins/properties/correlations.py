@@ -10,9 +10,9 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
-from procsyn_plugins.properties.maths import DATUM, dot, exp, log, sqrt
+from procsyn_plugins.properties.maths import DATUM, SHARPNESS, above, dot, exp, log, sqrt
 
-_SHARPNESS, _SCALE = 40, 300.0
+_SCALE = 300.0
 _MODES = (300.0, 700.0, 1300.0, 2200.0, 3600.0, 6000.0)
 """Characteristic temperatures of the Einstein functions, K. They span the vibrations of molecules."""
 _ROUNDING = 0.01
@@ -27,7 +27,7 @@ class Temperature:
 
     def below(self, ceiling: float) -> Any:
         """The smaller of it and a ceiling, with the corner rounded."""
-        return _SCALE * (self._steep + (_SCALE / ceiling) ** _SHARPNESS) ** (-1 / _SHARPNESS)
+        return _SCALE * (self._steep + (_SCALE / ceiling) ** SHARPNESS) ** (-1 / SHARPNESS)
 
     def short_of(self, critical: float) -> Any:
         """1 - T/Tc, rounded so that it stays above zero."""
@@ -47,7 +47,7 @@ class Temperature:
 
     @cached_property
     def _steep(self) -> Any:
-        return (_SCALE / self.kelvin) ** _SHARPNESS
+        return (_SCALE / self.kelvin) ** SHARPNESS
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class Dippr101:
         kelvin = temperature.kelvin
         if not self.c and not self.d:
             return self.a + self.b / kelvin
-        held = _above(temperature.below(self.ceiling), self.floor)
+        held = above(temperature.below(self.ceiling), self.floor)
         curved = (self.b - self._slope) / held + self.c * log(held) + self.d * held**self.e
         return self.a + self._slope / kelvin + curved
 
@@ -92,7 +92,7 @@ class Antoine:
         kelvin = temperature.kelvin
         if self.c > -10:
             return self.a - self.b / (kelvin + self.c)
-        held = _above(kelvin, -1.5 * self.c)
+        held = above(kelvin, -1.5 * self.c)
         return self.a - self.b / (held + self.c) + self.b / held - self.b / kelvin
 
 
@@ -194,7 +194,3 @@ def grid(low: float, high: float) -> Sequence[float]:
 def rises(function: Callable[[Temperature], float]) -> bool:
     """Whether it does so all the way from 20 to 3000 K."""
     return all(a < b for a, b in pairwise(function(Temperature(kelvin)) for kelvin in _EVERYWHERE))
-
-
-def _above(kelvin: Any, floor: float) -> Any:
-    return floor * (1 + (kelvin / floor) ** _SHARPNESS) ** (1 / _SHARPNESS) if floor else kelvin

@@ -8,7 +8,15 @@ import math
 from collections.abc import Callable
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from procsyn_plugins.properties.correlations import Antoine, Dippr101, IdealGas, Rackett, Watson, grid
+from procsyn_plugins.properties.correlations import (
+    Antoine,
+    Dippr101,
+    IdealGas,
+    Rackett,
+    Temperature,
+    Watson,
+    grid,
+)
 from procsyn_plugins.properties.maths import ATMOSPHERE, R
 
 Curve = TypeVar("Curve", covariant=True)
@@ -19,11 +27,12 @@ _DIATOMIC = ("H", "N", "O", "F", "Cl", "Br", "I")
 
 
 class Fit(NamedTuple, Generic[Curve]):
-    """A correlation, and the temperatures (K) between which it holds."""
+    """A correlation, the temperatures (K) between which it holds, and its relative misfit to its source."""
 
     curve: Curve
     low: float = 0.0
     high: float = math.inf
+    misfit: float = 0.0
 
 
 def constant(cas: str, key: str) -> float | None:
@@ -112,15 +121,17 @@ def heat_of_vaporization(cas: str) -> Fit[Watson] | None:
     else:
         return None
     start = min(max(low, 0.4 * critical), 0.8 * critical)
-    return Fit(Watson.fitted(heat, critical, start, 0.95 * critical), low, critical)
+    curve = Watson.fitted(heat, critical, start, 0.95 * critical)
+    misfit = max(abs(curve(Temperature(t)) / heat(t) - 1) for t in grid(start, 0.9 * critical))
+    return Fit(curve, low, critical, misfit)
 
 
 def liquid_volume(cas: str) -> Fit[Rackett] | None:
-    """Perry's table 2-32. For water, which it lacks, a fit to IAPWS-95 that is within 1 % up to 550 K."""
+    """Perry's table 2-32. For water, which it lacks, a fit to IAPWS-95 that is within 1 % up to 475 K."""
     from chemicals import volume as tables
 
     if cas == "7732-18-5":
-        return Fit(_water(), 273.15, 550.0)
+        return Fit(_water(), 273.15, 475.0)
     if row := _row(tables.rho_data_Perry_8E_105_l, cas, "C1 C2 C3 C4 Tmin Tmax"):
         return Fit(Rackett(1 / row[0], *row[1:4]), *row[4:])
     return None
@@ -130,7 +141,7 @@ def _water() -> Rackett:
     import numpy as np
     from chemicals.iapws import iapws95_rhol_sat, iapws95_Tc
 
-    kelvin, n = np.array(grid(273.2, 550)), 0.05
+    kelvin, n = np.array(grid(273.2, 475)), 0.05
     volumes = [math.log(0.018015268 / iapws95_rhol_sat(t)) for t in kelvin.tolist()]
     slope, intercept = np.polyfit((1 - kelvin / iapws95_Tc) ** n, volumes, 1).tolist()
     return Rackett(math.exp(intercept - slope), math.exp(slope), iapws95_Tc, n)

@@ -3,11 +3,14 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from numbers import Real
 
 from procsyn import Phase, ProblemError, PropertyPackage
 
 _COLDEST, _HOTTEST = 20.0, 3000.0
-_SUBSTITUTIONS = 60
+_SUBSTITUTIONS = 200
+_SLACK = 0.02
+"""How far a solver's vapour fraction may stray from 0 to 1."""
 
 
 @dataclass(frozen=True)
@@ -47,9 +50,22 @@ class Flashed:
         """m^3/mol."""
         return self._mean(lambda phase: 1 / phase.density)
 
+    @property
+    def caveats(self) -> list[str]:
+        """The correlations that it lies outside of, and whether the search for a temperature failed."""
+        found = [text for share, phase in self._shares if share for text in phase.caveats()]
+        if self.temperature in (_COLDEST, _HOTTEST):
+            found.append(
+                f"No temperature between {_COLDEST:.0f} and {_HOTTEST:.0f} K meets the specification."
+            )
+        return list(dict.fromkeys(found))
+
+    @property
+    def _shares(self) -> tuple[tuple[float, Phase], ...]:
+        return (1 - self.vapour_fraction, self.liquid), (self.vapour_fraction, self.vapour)
+
     def _mean(self, read: Callable[[Phase], float]) -> float:
-        shares = ((1 - self.vapour_fraction, self.liquid), (self.vapour_fraction, self.vapour))
-        return sum(share * read(phase) for share, phase in shares if share)
+        return sum(share * read(phase) for share, phase in self._shares if share)
 
 
 def flash(
@@ -66,15 +82,21 @@ def flash(
     """The equilibrium of a mixture at a pressure (Pa) and exactly one of the keywords (K, J/mol, J/(mol K)).
 
     A vapour fraction of 0 gives the bubble point and 1 the dew point. The temperature is sought from `near`,
-    between 20 and 3000 K; if there is none, the nearer of those is returned.
+    between 20 and 3000 K; if there is none, the nearer of those is returned, with a caveat.
     """
-    if sum(given is not None for given in (temperature, vapour_fraction, enthalpy, entropy)) != 1:
+    given = [number for number in (temperature, vapour_fraction, enthalpy, entropy) if number is not None]
+    if len(given) != 1:
         raise ProblemError("A flash takes exactly one of temperature, vapour_fraction, enthalpy and entropy.")
+    for number in (*given, pressure, *amounts.values()):
+        if not isinstance(number, (float, Real)) or not math.isfinite(number):
+            raise ProblemError(f"A flash takes finite numbers in SI units; got {number!r}.")
+    if (temperature is not None and temperature <= 0) or abs((vapour_fraction or 0) - 0.5) > 0.5 + _SLACK:
+        raise ProblemError("A flash takes a temperature above 0 K, or a vapour fraction from 0 to 1.")
     mixture = _Mixture(package, amounts, pressure)
     if temperature is not None:
         return mixture.at(temperature)
     if vapour_fraction is not None:
-        return mixture.saturated(vapour_fraction, near)
+        return mixture.saturated(min(max(vapour_fraction, 0.0), 1.0), near)
     if enthalpy is not None:
         return mixture.meeting(lambda state: (state.enthalpy - enthalpy) / 1e4, near)
     return mixture.meeting(lambda state: (state.entropy - (entropy or 0.0)) / 30, near)

@@ -73,7 +73,7 @@ class IdealLiquid(GasPhase):
             if not pure.henry and kelvin > (pure.known("critical_temperature") or math.inf):
                 yield (
                     f"{pure.name} is in a liquid above its critical temperature, so its vapour pressure is "
-                    "extrapolated. List it in noncondensables, give its Henry's constant, or use PengRobinson."
+                    "extrapolated. List it in noncondensables, give its henry=, or use PengRobinson."
                 )
             else:
                 yield from pure.caveats(kelvin, [*self._package.liquid_correlations(pure), "gas"])

@@ -11,11 +11,14 @@ R = 8.314462618
 ATMOSPHERE = 101325.0
 DATUM = 298.15
 """K. The ideal gas has no enthalpy there, and at one atmosphere no entropy."""
+SHARPNESS = 40
+"""The power that rounds a corner. A tenth away from it, the error is 5e-4."""
 _TRACE = 1e-6
+_LARGEST_EXPONENT = 600.0
 
 
 def exp(x: Any) -> Any:
-    return math.exp(x) if isinstance(x, (float, int)) else expr.exp(x)
+    return math.exp(min(x, _LARGEST_EXPONENT)) if isinstance(x, (float, int)) else expr.exp(x)
 
 
 def log(x: Any) -> Any:
@@ -24,6 +27,16 @@ def log(x: Any) -> Any:
 
 def sqrt(x: Any) -> Any:
     return math.sqrt(x) if isinstance(x, (float, int)) else expr.sqrt(x)
+
+
+def positive(x: Any, rounding: float) -> Any:
+    """The greater of x and zero, with the corner rounded."""
+    return 0.5 * (x + sqrt(x**2 + rounding**2))
+
+
+def above(x: Any, floor: float) -> Any:
+    """The greater of two positive numbers, with the corner rounded. A floor of zero costs nothing."""
+    return floor * (1 + (x / floor) ** SHARPNESS) ** (1 / SHARPNESS) if floor else x
 
 
 def x_log_x(x: Any) -> Any:

@@ -39,7 +39,10 @@ def identify(text: str) -> Compound:
         entry, doubtful = _named(text)
     if not entry:
         raise _unknown(text)
-    doubt = f"{text!r} is taken to be {entry.common_name}. To be sure of it, give that name or {entry.CASs}."
+    name = entry.iupac_name if entry.common_name.lower() == text.lower() else entry.common_name
+    doubt = (
+        f"{text!r} is taken to be {name} ({entry.formula}). To be sure of it, give its number, {entry.CASs}."
+    )
     return Compound(entry.CASs, entry.formula, entry.MW / 1000, doubt if doubtful else "")
 
 
@@ -65,15 +68,16 @@ def _may_have_isomers(formula: str) -> bool:
 def _named(text: str) -> tuple[Any, bool]:
     name = text.lower()
     entry = _common().search_name(name) or _all().search_name(name)
+    abbreviated = len(name) <= _LONGEST_ABBREVIATION
     if not entry or name in (entry.common_name.lower(), entry.iupac_name.lower()):
-        return entry, False
+        return entry, abbreviated and not _common().search_name(name)
     # The databank lists "xylene" as a synonym of o-xylene, and so on.
     located = re.compile(f"(?:{_LOCANT})+{re.escape(name)}", re.IGNORECASE)
     isomers = _by_formula().get(entry.formula, [])
     fitting = [isomer for isomer in isomers if any(map(located.fullmatch, isomer.synonyms))]
     if len(fitting) > 1:
         raise _ambiguous(text, fitting)
-    return entry, len(name) <= _LONGEST_ABBREVIATION or bool(located.fullmatch(entry.common_name))
+    return entry, abbreviated or not _common().search_name(name) or bool(located.fullmatch(entry.common_name))
 
 
 def _only(text: str, isomers: list[Any]) -> Any:

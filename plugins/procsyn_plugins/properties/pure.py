@@ -24,6 +24,7 @@ HENRY = 1e11
 """Pa. The default for a noncondensable: a mole fraction of 1e-6 dissolves per bar."""
 _DISSOLVED_VOLUME = 5e-5
 """m^3/mol. Typical of a light gas in a liquid."""
+_NOTABLE_MISFIT = 0.02
 _CRITICAL = ("critical_temperature", "critical_pressure")
 _CORRELATIONS = {
     "gas": "gas heat capacity",
@@ -38,16 +39,20 @@ class Pure:
 
     def __init__(self, component: Component, noncondensable: bool = False) -> None:
         self.name, self._component = component.name, component
+        if not isinstance(component.like, str | None):
+            raise ProblemError(f"like takes a name, a formula or a CAS number; got {component.like!r}.")
         own = component.like is None and component.molar_mass is not None
         self.compound = compound = None if own else identify(component.like or component.name)
         self.notes = [compound.doubt] if compound and compound.doubt else []
         self._given = given_constants(component, compound.molar_mass if compound else None)
         self._constants: dict[str, float | None] = dict(self._given)
         self.henry = self._given.get("henry", HENRY if noncondensable else None)
+        ends = given_range(component)
         if component.antoine is not None or component.dippr101 is not None:
-            ends = given_range(component) or (0.0, self.known("critical_temperature") or math.inf)
-            if curve := given_vapour_pressure(component, ends[0], min(ends[1], 1000.0)):
-                self.vapour_pressure = Fit(curve, *ends)
+            low, high = ends or (0.0, self.known("critical_temperature") or math.inf)
+            self.vapour_pressure = Fit(given_vapour_pressure(component, low, min(high, 1000.0)), low, high)
+        elif ends:
+            raise ProblemError("A vapour_pressure_range belongs to antoine or dippr101. Give one of them.")
 
     def known(self, key: str) -> float | None:
         """A constant, by its name in `Component`."""
@@ -116,6 +121,10 @@ class Pure:
         found = databank.heat_of_vaporization(self.compound.cas) if self.compound else None
         given = self._given.get("heat_of_vaporization")
         if found and not given:
+            if found.misfit > _NOTABLE_MISFIT:  # acids, whose vapours associate
+                self.notes.append(
+                    f"The heat of vaporization of {self.name} is off by up to {found.misfit:.0%}."
+                )
             return found
         if found is None:
             if (critical := self.known("critical_temperature")) is None:
@@ -151,6 +160,11 @@ class Pure:
         if capacity := self._given.get("liquid_heat_capacity"):
             return self._liquid_at_boiling + capacity * (temperature.kelvin - self._boiling.kelvin)
         return of_gas - self._latent(temperature)
+
+    @property
+    def boiling_point(self) -> float:
+        """K, at 1 atm by its vapour pressure."""
+        return float(self._boiling.kelvin)
 
     def _latent(self, temperature: Temperature) -> Any:
         fit = self.latent_heat
