@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import line, plain
 from thermo import unifac
 
 import procsyn
 from procsyn import ProblemError
 from procsyn_plugins.properties import NRTL, Component, Ideal, PengRobinson, Wilson, flash
 from procsyn_plugins.units import Feed
+from support import line, plain
 
 ATM = 101325.0
 OWN = {
@@ -179,7 +179,10 @@ def test_properties_are_finite_and_monotone_wherever_a_solver_may_go(kind):
                         [state.enthalpy, state.entropy, *state.fugacity_coefficients.values()]
                     ).all()
                     assert state.density > 0
-            assert (np.diff([properties.phase(phase, t, 1e6, pure).enthalpy for t in temperatures]) > 0).all()
+        paths = [[flash(properties, pure, 1e6, temperature=t) for t in temperatures]]
+        if kind != "Peng-Robinson":  # a real vapour's enthalpy falls on its way to the critical point
+            paths += [[properties.phase(k, t, 1e6, pure) for t in temperatures] for k in ("liquid", "vapour")]
+        assert (np.diff([[state.enthalpy for state in path] for path in paths]) > 0).all()
         if kind == "ideal" and name != "H2":
             assert (np.diff([saturation(properties, name, t) for t in temperatures[10:]]) > 0).all()
 

@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 import thermo
 from pyomo.core import value
-from support import best, line, plain
 from thermo.interaction_parameters import IPDB
 
 from procsyn import Unit
 from procsyn_plugins.properties import NRTL, Ideal, PengRobinson, Wilson, flash
 from procsyn_plugins.units import Feed
+from support import best, line, plain
 
 MIXTURES = {
     "aromatics": (Ideal, {"benzene": 0.4, "toluene": 0.35, "biphenyl": 0.25}, 2e5),

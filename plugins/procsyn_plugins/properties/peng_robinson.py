@@ -122,7 +122,7 @@ class _Fluid(GasPhase):
 
     @cached_property
     def enthalpy(self) -> Any:
-        """At its own volume, so that it rises with temperature even where it is held at the limit."""
+        """At its own pressure, so that a vapour held at the limit has no huge PV term."""
         z = self._reached / self._eta
         return super().enthalpy + self._rt * (z - 1) - self._cohesion * self._attraction
 
