@@ -137,7 +137,7 @@ class Mixture:
         return self.density if basis == "concentration" else self.pressure if basis == "pressure" else 1.0
 
     def enthalpy(self, molar: Expression | None = None) -> Expression:
-        """J for each mol of feed, on the feed's datum. `molar` is that of a stream, in place of the phase's."""
+        """J for each mol of feed, on the feed's datum. `molar` is a stream's, in place of the phase's."""
         pairs = zip(self._chemistry.steps, self.extents, strict=True)
         own = self.phase.enthalpy if molar is None else molar
         return self.total * own + sum(extent * step.shift(self) for step, extent in pairs)
@@ -177,15 +177,13 @@ class Step:
             if reaction.is_reversible:
                 orders = {c: orders.get(c, 0) + self.change.get(c, 0) for c in orders | self.change}
                 opposing = _product(mixture.fractions, orders, self.change, 1)
-                driving -= opposing * exp(
-                    -self._log_quotient(mixture, mixture.temperature if self._is_thermal else None)
-                )
+                driving -= opposing * exp(-self._log_quotient(mixture, 0))
             return forward * driving
 
-    def log_quotient(self, mixture: Mixture, temperature: Expression) -> Expression:
-        """The logarithm of the product of x ** nu at the equilibrium of this temperature (K)."""
+    def log_quotient(self, mixture: Mixture, approach: Expression) -> Expression:
+        """The logarithm of the product of x ** nu at equilibrium, `approach` (K) warmer."""
         with self._located():
-            return self._log_quotient(mixture, temperature)
+            return self._log_quotient(mixture, approach)
 
     def shift(self, mixture: Mixture) -> Expression:
         """The part of its heat (J/mol) that the package's enthalpies leave out."""
@@ -197,21 +195,17 @@ class Step:
             for name, count in self.change.items()
         )
 
-    @property
-    def _is_thermal(self) -> bool:
-        given = self.reaction.equilibrium
-        return given is None or given == "gibbs" or callable(given)
-
-    def _log_quotient(self, mixture: Mixture, temperature: Expression) -> Expression:
+    def _log_quotient(self, mixture: Mixture, approach: Expression) -> Expression:
         given, basis = self.reaction.equilibrium, self.reaction.basis
         if given is None or given == "gibbs":
-            return self._from_gibbs_energies(mixture, temperature)
-        constant = given(temperature) if callable(given) else self._equilibrium_constant
+            return self._from_gibbs_energies(mixture, approach)
+        constant = given(mixture.temperature + approach) if callable(given) else self._equilibrium_constant
         return log(constant) - (self.growth * log(mixture.scale(basis)) if self.growth else 0)
 
-    def _from_gibbs_energies(self, mixture: Mixture, temperature: Expression) -> Expression:
+    def _from_gibbs_energies(self, mixture: Mixture, approach: Expression) -> Expression:
         """The standard state is the gas at 1 Pa, where every package is ideal. So fugacities are in Pa."""
         enthalpy, entropy = self._formation
+        temperature = mixture.temperature + approach
         energy, logs = enthalpy - temperature * entropy, 0
         for name, count in self.change.items():
             gas = self._chemistry.pure(name, "vapour", temperature, 1.0)

@@ -34,7 +34,7 @@ class EquilibriumReactor(ReactingVessel):
     """
 
     phase: PhaseKind = "vapour"
-    approach: Value | None = None
+    approach: Value = 0.0
     residence_time: Value | None = None
 
     _can_be_cooled: ClassVar[bool] = False
@@ -88,11 +88,9 @@ class EquilibriumReactor(ReactingVessel):
         self._start_outlet(unit, leaving)
 
     def _quotients(self, chemistry: Chemistry, mixture: Mixture) -> list[Any]:
-        temperature = mixture.temperature
-        if self.approach is not None:
-            with located("approach"):
-                temperature = temperature + chemistry.value(self.approach, "delta_degC")
-        return [step.log_quotient(mixture, temperature) for step in chemistry.steps]
+        with located("approach"):
+            approach = chemistry.value(self.approach, "delta_degC")
+        return [step.log_quotient(mixture, approach) for step in chemistry.steps]
 
 
 class _Gibbs:

@@ -1,5 +1,6 @@
 """What the stirred tank and the tube share, and the stirred tank itself."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -115,11 +116,16 @@ class KineticReactor(ReactingVessel):
             return 1e-2, None
         watched = [c for c in ([unit.parts["key"]] if target else feed) if feed[c] > 1e-6]
 
-        def until(point: Point) -> float:
-            used = (-march.chemistry.change(c, point[:-1]) / feed[c] for c in watched)
-            return float(max(used, default=0.0)) - (target or _MODERATE)
+        def conversion(point: Point) -> float:
+            return float(max((-march.chemistry.change(c, point[:-1]) / feed[c] for c in watched), default=0))
 
-        found = march.plug_flow(scale * (1e7 if target else 0.4), until)
+        def until(point: Point) -> float:
+            return conversion(point) - goal
+
+        goal, reach = target or _MODERATE, 1e7 if target else 0.4
+        if not target and (limits := _outlet_limits(unit, march)):
+            goal, reach = march.suitable_conversion(conversion, _MODERATE, limits), 1e7
+        found = march.plug_flow(scale * reach, until)
         if found.status != 1:  # an equilibrium or a side reaction stands in the way
             return 0.4 * scale, None
         return self._reach(march, until, found.t[-1], found.y[:, -1])
@@ -164,7 +170,8 @@ class CSTR(KineticReactor):
         contents = mixture_at(
             chemistry, feed, extents, temperature, unit["outlet"].conditions.get("pressure")
         )
-        unit.equation("kinetics", [e == time * rate for e, rate in zip(extents, contents.rates, strict=True)])
+        balances = [extent == time * rate for extent, rate in zip(extents, contents.rates, strict=True)]
+        unit.equation("kinetics", balances, holdups=dict(enumerate(extents)))
         if isinstance(self.thermal, Cooled):
             unit.parts["exchanged"] = time * unit.parts["transfer"] * (unit.parts["coolant"] - temperature)
         residence = time * contents.density / contents.total
@@ -188,3 +195,14 @@ def mixture_at(
     """What the feed has become at these extents, and at a temperature and a pressure."""
     amounts = {name: share + chemistry.change(name, extents) for name, share in feed.items()}
     return Mixture(chemistry, amounts, extents, *conditions)
+
+
+def _outlet_limits(unit: UnitModel, march: March) -> dict[str, tuple[float, float]]:
+    """What is specified downstream, for each mol of feed, as far as it could bind."""
+    limits, total = {}, value(unit["inlet"].total)
+    for name in march.chemistry.reacting:
+        low, high = getattr(unit["outlet"].flow[name], "bounds", (None, None))
+        low, high = (low or 0.0) / total, math.inf if high is None else high / total
+        if low > 0 or high < march.feed[name]:
+            limits[name] = low, high
+    return limits

@@ -86,6 +86,20 @@ class March:
 
         return self._integrate(slopes, end, until, tolerance)
 
+    def suitable_conversion(
+        self, conversion: Callable[[Point], float], usual: float, limits: Mapping[str, tuple[float, float]]
+    ) -> float:
+        """That at which plug flow comes nearest to limits on some amounts, and within them to the usual."""
+
+        def misfit(point: Point) -> float:
+            amounts = {c: self.feed[c] + self.chemistry.change(c, point[:-1]) for c in limits}
+            beyond = sum(max(low - amounts[c], amounts[c] - high, 0) for c, (low, high) in limits.items())
+            return float(beyond + 1e-4 * abs(conversion(point) - usual))
+
+        found = self.plug_flow(100 * self.time_scale(), lambda point: conversion(point) - 0.999)
+        times = np.interp(np.arange(1, 5 * len(found.t)) / 5, range(len(found.t)), found.t)
+        return max(conversion(min(found.sol(times).T, key=misfit)), 1e-3)
+
     def start_up(self, time: float) -> Point:
         """The steady state that a tank of this space time reaches if it starts full of feed."""
         return self._integrate(lambda _, point: self._gain(point, time), _START_UP, None, 1e-5).y[:, -1]

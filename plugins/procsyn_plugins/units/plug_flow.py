@@ -36,7 +36,7 @@ class PFR(KineticReactor):
     is from that of a fine integration. `KineticReactor` and `ReactingVessel` explain the other arguments.
 
     Attributes:
-        elements: Each has five points. By default 3 if the tube is isothermal, and else 5.
+        elements: Each has five points. By default 4 if the tube is isothermal, and else 5.
     """
 
     length_to_diameter: Value = 10.0
@@ -52,7 +52,7 @@ class PFR(KineticReactor):
             )
 
     def _contents(self, unit: UnitModel, chemistry: Chemistry, feed: Mapping[str, Any]) -> Mixture:
-        block, count = unit.block, self.elements or (3 if self.thermal == "isothermal" else 5)
+        block, count = unit.block, self.elements or (4 if self.thermal == "isothermal" else 5)
         points, reactions = range(count * _POINTS), range(len(chemistry.steps))
         block.length = Var(range(count), bounds=(0, 1.1), initialize=1 / count)
         block.extent = Var(points, reactions, bounds=EXTENTS, initialize=0)
@@ -67,7 +67,9 @@ class PFR(KineticReactor):
         ]
         for j, step in enumerate(chemistry.steps):
             extents, rates = [m.extents[j] for m in tube], [m.rates[j] for m in tube]
-            unit.equation(f"kinetics of {step.reaction}", _collocate(unit, extents, rates))
+            unit.equation(
+                f"kinetics of {step.reaction}", _collocate(unit, extents, rates), dict(enumerate(extents))
+            )
         if self.thermal != "isothermal":
             self._balance_energy(unit, tube)
         self._place_elements(unit, chemistry, feed, tube)
