@@ -89,7 +89,8 @@ class StreamEquilibrium:
         if (found := self._state.flashed()) is not None:
             for variables, phase in ((self._block.x, found.liquid), (self._block.y, found.vapour)):
                 variables.set_values(phase.fractions, skip_validation=True)
-            self._block.position.value = min(max(found.position, -_FURTHEST), _FURTHEST)
+            position = min(max(found.position, -_FURTHEST), _FURTHEST)
+            self._block.position.set_value(position, skip_validation=True)
             self.liquid.estimate()
             self.vapour.estimate()
 

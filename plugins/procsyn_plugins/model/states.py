@@ -129,7 +129,7 @@ class StreamState:
         """Start as a share of another state."""
         self._guess_flow({name: share * value(flow) for name, flow in other.flow.items()})
         for key in self.intensive.keys() & {"enthalpy", "vapour_fraction"}:
-            self.intensive[key].value = other.intensive[key].value
+            self.intensive[key].set_value(other.intensive[key].value, skip_validation=True)
         taken = {
             key: set_within_bounds(mine, other.conditions[key].value) for key, mine in self.conditions.items()
         }
