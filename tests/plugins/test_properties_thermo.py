@@ -67,6 +67,8 @@ def theirs(name):
         )
         phases = {"gas": thermo.IdealGas(**gas), "liquid": liquid}
     package = thermo.PropertyCorrelationsPackage(constants, skip_missing=True, **gas)
+    if len(cas) == 1:
+        return thermo.FlashPureVLS(constants, package, phases["gas"], [phases["liquid"]], [])
     return thermo.FlashVL(constants, package, **phases)
 
 
@@ -123,7 +125,7 @@ class Probe(Unit):
 def probed(name, *probes):
     _, feed, pressure = (MIXTURES | GASES)[name]
     source = Feed(feed, flow=1, temperature=300, pressure=pressure, price=1)
-    design = best(plain(line(*probes, material=ours(name), feed=source)))
+    design = best(plain(line(*probes, material=ours(name), feed=source)), strategy="enumerate")
     units = (design.variables[f"u{index}"] for index in range(len(probes)))
     return [{key: reading["value"] for key, reading in unit.items()} for unit in units]
 
@@ -168,7 +170,7 @@ def test_peng_robinson_equations_hold_through_the_loss_of_either_phase(name):
 def test_peng_robinson_flashes_agree_all_over_the_phase_diagram():
     feed = MIXTURES["condensate"][1]
     for pressure in (1e4, 1e6, 5e6, 8e6, 2e7):
-        for temperature in range(150, 600, 30):
+        for temperature in range(140, 600, 30):
             expected = theirs("condensate").flash(zs=list(feed.values()), P=pressure, T=temperature)
             found = flash(ours("condensate"), feed, pressure, temperature=temperature)
             assert found.volume == pytest.approx(expected.V(), rel=1e-4), (temperature, pressure)

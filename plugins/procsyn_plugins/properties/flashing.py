@@ -9,6 +9,7 @@ from procsyn import Phase, ProblemError, PropertyPackage
 
 _COLDEST, _HOTTEST = 20.0, 3000.0
 _SUBSTITUTIONS = 200
+_NEARLY = 0.05
 _SLACK = 0.02
 """How far a solver's vapour fraction may stray from 0 to 1."""
 
@@ -116,17 +117,19 @@ class _Mixture:
 
     def at(self, temperature: float, held: float | None = None) -> Flashed:
         """The equilibrium at a temperature. With the vapour fraction `held`, the position is a misfit."""
-        for _ in range(_SUBSTITUTIONS):
-            liquid, vapour = self._phases(temperature)
-            k = [min(max(ratio, 1e-30), 1e30) for ratio in liquid.k_values(vapour).values()]
-            share = _rachford_rice(self._z, k) if held is None else held
-            x = [z / (1 - share + share * ratio) for z, ratio in zip(self._z, k, strict=True)]
-            y = [ratio * fraction for ratio, fraction in zip(k, x, strict=True)]
-            position, before = share + math.log(sum(y) / sum(x)), self._x + self._y
-            self._x, self._y = ([fraction / sum(phase) for fraction in phase] for phase in (x, y))
-            if max(abs(new - old) for new, old in zip(self._x + self._y, before, strict=True)) < 1e-10:
-                break
-        return Flashed(temperature, self._pressure, position, *self._phases(temperature))
+        state = self._substitute(temperature, held)
+        if not _NEARLY > abs(state.position - state.vapour_fraction) > 1e-9 or held is not None:
+            return state
+        # Near a critical point an incipient phase can settle too close to the mixture. Try from further off.
+        first, absent = (self._x, self._y), self._x if state.position > 1 else self._y
+        further = [z * (w / z) ** 8 if z > 1e-30 else 0.0 for z, w in zip(self._z, absent, strict=True)]
+        further = [w / sum(further) for w in further]
+        self._x, self._y = (further, self._z) if state.position > 1 else (self._z, further)
+        other = self._substitute(temperature, None)
+        if abs(other.position - 0.5) < abs(state.position - 0.5):
+            return other
+        self._x, self._y = first
+        return state
 
     def saturated(self, share: float, near: float) -> Flashed:
         """The equilibrium with a given vapour fraction."""
@@ -141,6 +144,19 @@ class _Mixture:
         # A pure component boils at one temperature, so there the vapour fraction is the unknown.
         low, high = (excess(self.saturated(end, state.temperature)) for end in (0.0, 1.0))
         return self.saturated(low / (low - high), state.temperature) if low < 0 < high else state
+
+    def _substitute(self, temperature: float, held: float | None) -> Flashed:
+        for _ in range(_SUBSTITUTIONS):
+            liquid, vapour = self._phases(temperature)
+            k = [min(max(ratio, 1e-30), 1e30) for ratio in liquid.k_values(vapour).values()]
+            share = _rachford_rice(self._z, k) if held is None else held
+            x = [z / (1 - share + share * ratio) for z, ratio in zip(self._z, k, strict=True)]
+            y = [ratio * fraction for ratio, fraction in zip(k, x, strict=True)]
+            position, before = share + math.log(sum(y) / sum(x)), self._x + self._y
+            self._x, self._y = ([fraction / sum(phase) for fraction in phase] for phase in (x, y))
+            if max(abs(new - old) for new, old in zip(self._x + self._y, before, strict=True)) < 1e-10:
+                break
+        return Flashed(temperature, self._pressure, position, *self._phases(temperature))
 
     def _phases(self, temperature: float) -> tuple[Phase, Phase]:
         x, y = (dict(zip(self._package.components, phase, strict=True)) for phase in (self._x, self._y))
