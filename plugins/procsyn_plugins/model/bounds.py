@@ -79,9 +79,12 @@ class _Propagation:
         self._run = run
         rank = {id(constraint): index for index, constraint in enumerate(order)}
 
+        skipped: list[Any] = []
+
         def constraints(block: Any) -> list[Any]:
-            found = block.component_data_objects(Constraint, active=True)
-            found = (constraint for constraint in found if not _is_intricate(constraint.body))
+            found: list[Any] = []
+            for constraint in block.component_data_objects(Constraint, active=True):
+                (skipped if _is_intricate(constraint.body) else found).append(constraint)
             return sorted(found, key=lambda constraint: rank.get(id(constraint), len(rank)))
 
         # An item is a list of alternatives, each a list of constraints.
@@ -91,6 +94,7 @@ class _Propagation:
         items.sort(key=lambda item: max(rank.get(id(rows[0]), len(rank)) for rows in item if rows))
         self._items = [[(rows, _variables(rows)) for rows in item] for item in items]
         self._uses = Counter(key for item in self._items for _, variables in item for key in variables)
+        self._uses.update(_mentioned(constraint.body for constraint in skipped))
         self._sweeps = 0
 
     def sweep(self, backwards: bool = False) -> None:
@@ -139,8 +143,24 @@ def _is_intricate(expression: Any) -> bool:
         if getattr(node, "is_expression_type", bool)() and not isinstance(node, LinearExpression):
             count += not isinstance(node, SumExpression | MonomialTermExpression)
             count += _MOST_OPERATIONS * (node.getname() in _WITHOUT_INTERVALS)
+            count += _MOST_OPERATIONS * _is_high_power(node)
             pending += node.args
     return count > _MOST_OPERATIONS
+
+
+def _is_high_power(node: Any) -> bool:
+    """Round-off in its sums cuts feasible values off, since FBBT does not round outwards."""
+    return node.getname() == "pow" and isinstance(node.args[1], int | float) and abs(node.args[1]) > 8
+
+
+def _mentioned(expressions: Iterable[Any]) -> set[int]:
+    """The ids of all their nodes, variables included. What they share is visited once."""
+    pending, seen = list(expressions), dict[int, Any]()
+    while pending:
+        if id(node := pending.pop()) not in seen:
+            seen[id(node)] = node
+            pending += getattr(node, "args", ())
+    return set(seen)
 
 
 def _variables(constraints: Iterable[Any]) -> dict[int, Any]:
