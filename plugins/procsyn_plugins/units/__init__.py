@@ -8,10 +8,15 @@ from procsyn_plugins.units.columns.shortcut import ShortcutColumn
 from procsyn_plugins.units.costing import PowerLaw
 from procsyn_plugins.units.energy import EnergyDemand, EnergySupply
 from procsyn_plugins.units.equilibrium_reactor import EquilibriumReactor
+from procsyn_plugins.units.exchanger import Exchanger
+from procsyn_plugins.units.flash import Flash
+from procsyn_plugins.units.heaters import Cooler, Furnace, Heater
 from procsyn_plugins.units.junctions import Bypass, Mixer, Splitter
 from procsyn_plugins.units.kinetic_reactor import CSTR
 from procsyn_plugins.units.kinetics import Arrhenius, ReactingMixture, Reaction
+from procsyn_plugins.units.membrane import Membrane
 from procsyn_plugins.units.plug_flow import PFR
+from procsyn_plugins.units.pressure import Compressor, Pump, Turbine, Valve
 from procsyn_plugins.units.reacting import Cooled
 from procsyn_plugins.units.reactors import ConversionReactor, YieldReactor
 from procsyn_plugins.units.recycle import Recycle
@@ -26,22 +31,32 @@ __all__ = [
     "Bypass",
     "Column",
     "ComponentSeparator",
+    "Compressor",
     "ConversionReactor",
     "Cooled",
+    "Cooler",
     "DividingWallColumn",
     "EnergyDemand",
     "EnergySupply",
     "EquilibriumReactor",
+    "Exchanger",
     "Feed",
+    "Flash",
+    "Furnace",
+    "Heater",
+    "Membrane",
     "Mixer",
     "PowerLaw",
     "Product",
+    "Pump",
     "ReactingMixture",
     "Reaction",
     "Recycle",
     "ShortcutColumn",
     "SideDraw",
     "Splitter",
+    "Turbine",
+    "Valve",
     "YieldReactor",
 ]
 
@@ -66,6 +81,16 @@ def procsyn_units() -> list[type[Unit]]:
         DividingWallColumn,
         Absorber,
         Recycle,
+        Heater,
+        Cooler,
+        Furnace,
+        Exchanger,
+        Pump,
+        Valve,
+        Compressor,
+        Turbine,
+        Flash,
+        Membrane,
         EnergySupply,
         EnergyDemand,
     ]

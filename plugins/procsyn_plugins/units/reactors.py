@@ -1,12 +1,13 @@
-"""Reactors that are described by their balances alone."""
+"""Reactors that are described by their balances alone. With properties they report the heat they need."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
 
 from procsyn import Expression, ProblemError, Spec, UnitModel, Value
 from procsyn.errors import unknown_name
 from procsyn_plugins.units.costing import PricedByThroughput
 from procsyn_plugins.units.specs import fraction, number, outlet_conditions
+from procsyn_plugins.units.streams import close_energy, start_shortcut
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,10 +15,14 @@ class _Reactor(PricedByThroughput):
     temperature: Spec = None
     pressure: Spec = None
 
-    def _finish(self, unit: UnitModel, leaving: Mapping[str, Expression]) -> None:
-        outlet = unit["outlet"]
+    def estimate(self, unit: UnitModel) -> None:
+        start_shortcut(unit)
+
+    def _finish(self, unit: UnitModel, leaving: Mapping[str, Expression], reacting: Iterable[str]) -> None:
+        outlet, unit.parts["leaving"] = unit["outlet"], {"outlet": leaving}
         unit.equation("balance", {name: outlet.flow[name] == leaving[name] for name in unit.components})
         outlet_conditions(unit, self.temperature, self.pressure, "outlet")
+        close_energy(unit, ["outlet"], reacting)
         self.add_costs(unit)
 
 
@@ -48,9 +53,8 @@ class ConversionReactor(_Reactor):
         if key not in reactants:
             raise unknown_name("key reactant", key, reactants)
         extent = fraction(unit, "conversion", self.conversion) * inlet.flow[key] / -coefficients[key]
-        self._finish(
-            unit, {name: flow + coefficients.get(name, 0) * extent for name, flow in inlet.flow.items()}
-        )
+        leaving = {name: flow + coefficients.get(name, 0) * extent for name, flow in inlet.flow.items()}
+        self._finish(unit, leaving, coefficients)
 
 
 @dataclass(frozen=True)
@@ -78,9 +82,8 @@ class YieldReactor(_Reactor):
         passing = {name: inlet.flow[name] for name in self.inerts}
         reacting = sum(flow for name, flow in inlet.flow.items() if name not in passing)
         basis = reacting if self.basis is None else inlet.flow[self.basis]
-        self._finish(
-            unit, {name: yields.get(name, 0) * basis + passing.get(name, 0) for name in unit.components}
-        )
+        leaving = {name: yields.get(name, 0) * basis + passing.get(name, 0) for name in unit.components}
+        self._finish(unit, leaving, [name for name in leaving if name in yields or name not in passing])
 
 
 def _by_component(unit: UnitModel, what: str, given: Mapping[str, Value]) -> dict[str, Expression]:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from procsyn import Expression, ProblemError, Range, Spec, UnitModel
+from procsyn import Expression, ProblemError, Range, Spec, UnitModel, Value
 from procsyn.errors import located
 from procsyn.graph.values import Symbol
 from procsyn.quantities import split_quantity
@@ -24,10 +24,7 @@ def may_be_zero(spec: Spec) -> bool:
 def fraction(unit: UnitModel, name: str, spec: Spec) -> Expression:
     """A value between 0 and 1: a plain one if it is fixed, which keeps balances linear, else a variable."""
     spec = Range() if spec is None else spec
-    for end in (spec.low, spec.high) if isinstance(spec, Range) else (spec,):
-        with located(name):
-            if end is not None and not 0 <= number(unit.value(end), otherwise=0) <= 1:
-                raise ProblemError(f"{end} must lie between 0 and 1. For a percentage write '95 %'.")
+    check_fraction(unit, name, spec)
     if not isinstance(spec, Range):
         return unit.value(spec)
     return unit.variable(name, Range(spec.low or 0, 1 if spec.high is None else spec.high))
@@ -40,6 +37,23 @@ def at_least(unit: UnitModel, name: str, spec: Spec, quantity: Expression, per: 
         for end in filter(None, (limits.low, limits.high)):
             fraction(unit, name, end)
         unit.specify(name, quantity, limits, per=per)
+
+
+def check_fraction(unit: UnitModel, name: str, spec: Spec) -> None:
+    """Refuse a value or a limit outside 0 to 1."""
+    for end in (spec.low, spec.high) if isinstance(spec, Range) else (spec,):
+        with located(name):
+            if end is not None and not 0 <= number(unit.value(end), otherwise=0) <= 1:
+                raise ProblemError(f"{end} must lie between 0 and 1. For a percentage write '95 %'.")
+
+
+def positive(unit: UnitModel, name: str, given: Value, measure: str) -> Expression:
+    """A value that must be above zero, in `measure`."""
+    with located(name):
+        converted = unit.value(given, measure)
+        if number(converted, otherwise=1) <= 0:
+            raise ProblemError(f"It must be above zero; got {given}.")
+    return converted
 
 
 def number(expression: Expression, otherwise: float) -> float:

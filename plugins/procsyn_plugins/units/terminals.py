@@ -6,7 +6,9 @@ from dataclasses import KW_ONLY, dataclass, field
 
 from procsyn import ProblemError, Range, Spec, Unit, UnitModel, Value
 from procsyn.errors import located
+from procsyn_plugins.properties.flashing import flash
 from procsyn_plugins.units.specs import fraction, may_be_zero, non_negative, number
+from procsyn_plugins.units.streams import flashed, limit_vapour, saturation
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,7 @@ class _Terminal(Unit):
     price: Value | None = None
     temperature: Spec = None
     pressure: Spec = None
+    vapour_fraction: Spec = None
 
     @property
     def may_idle(self) -> bool:
@@ -40,6 +43,8 @@ class Feed(_Terminal):
         price: USD/mol.
         temperature: K. Needed if streams have one; a `Range` leaves it to the optimizer.
         pressure: Pa. Likewise.
+        vapour_fraction: With a property package, in place of the temperature or the pressure. The value 0
+            is the bubble point and 1 the dew point.
     """
 
     composition: Mapping[str, Value]
@@ -58,11 +63,9 @@ class Feed(_Terminal):
             raise ProblemError(
                 f"The mole fractions of its composition sum to {total:.7g}. They must sum to 1."
             )
-        for name in outlet.conditions:
-            if getattr(self, name) is None:
-                raise ProblemError(
-                    f"Streams have a {name}, so give the feed's: a value, or a Range to optimize."
-                )
+        self._check_conditions(unit)
+        if self.vapour_fraction is not None:
+            flashed(unit, outlet, self.vapour_fraction)
         flow = unit.variable("flow", non_negative(self.flow), "mol/s")
         unit.equation("composition", outlet.made_of(flow, fractions))
         self._specify_conditions(unit, "outlet")
@@ -76,7 +79,34 @@ class Feed(_Terminal):
             name: equal if isinstance(z, Range) else number(unit.value(z), equal)
             for name, z in self.composition.items()
         }
-        unit["outlet"].guess({name: flow * share for name, share in shares.items()})
+        outlet, thermal = unit["outlet"], saturation(unit, self.vapour_fraction)
+        outlet.guess({name: flow * share for name, share in shares.items()})
+        if thermal and self.pressure is None:
+            outlet.guess(pressure=_saturation_pressure(unit, shares, thermal["vapour_fraction"]))
+        if thermal:
+            outlet.guess(**thermal)
+
+    def _check_conditions(self, unit: UnitModel) -> None:
+        missing = [name for name in unit["outlet"].conditions if getattr(self, name) is None]
+        if len(missing) > (self.vapour_fraction is not None):
+            raise ProblemError(
+                f"Streams have a {missing[0]}, so give the feed's: a value, or a Range to optimize."
+            )
+        given = (self.temperature, self.pressure, self.vapour_fraction)
+        if not any(isinstance(spec, Range | None) for spec in given):
+            raise ProblemError("Give two of temperature, pressure and vapour_fraction: they fix the third.")
+
+
+def _saturation_pressure(unit: UnitModel, shares: Mapping[str, float], vapour_fraction: float) -> float:
+    """By bisection of its logarithm, to about 1 %."""
+    low, high, temperature = 1e2, 1e8, unit["outlet"].temperature.value
+    for _ in range(10):
+        middle = math.sqrt(low * high)
+        is_too_low = (
+            flash(unit.properties, shares, middle, temperature=temperature).position > vapour_fraction
+        )
+        low, high = (middle, high) if is_too_low else (low, middle)
+    return middle
 
 
 @dataclass(frozen=True)
@@ -90,6 +120,7 @@ class Product(_Terminal):
         disposal: Cost, USD per mol of total flow.
         temperature: K.
         pressure: Pa.
+        vapour_fraction: With a property package. The value 0 admits any liquid and 1 any vapour.
     """
 
     _: KW_ONLY
@@ -111,6 +142,7 @@ class Product(_Terminal):
                 fraction(unit, f"{name} purity", end)
             unit.specify(f"{name} purity", inlet.flow[name], limits, per=inlet.total)
         self._specify_conditions(unit, "inlet")
+        limit_vapour(unit, "vapour fraction", inlet, self.vapour_fraction)
         if self.price is not None:
             with located("price"):
                 price = unit.value(self.price, "USD/mol")

@@ -32,12 +32,15 @@ def serve(
     Returns:
         The mean temperature difference to the utility, which is taken to be isothermal, K.
     """
-    sign, levels = _levels(unit, side)
-    unit.heat(name, sign * duty, supply, target)
-    limit = sign * (levels[-1].reach - _approach(unit))
-    reach = Range(high=f"{value(limit):g} K") if sign > 0 else Range(low=f"{value(limit):g} K")
-    unit.specify(f"for {levels[-1].name}, the {name} temperature", target, reach, "K")
+    _declare(unit, name, side, duty, supply, target)
     return _charge(unit, name, side, duty, supply, target)
+
+
+def fire(unit: UnitModel, name: str, duty: Expression, supply: Expression, target: Expression) -> None:
+    """Like `serve`, at the price of the hottest utility whatever the temperature."""
+    hottest = _declare(unit, name, "heating", duty, supply, target)
+    unit.operating_cost(hottest.price * duty, "heating")
+    unit.report(f"{name} utility", lambda: hottest.name)
 
 
 def serve_either_way(unit: UnitModel, name: str, duty: Expression, temperature: Expression) -> Expression:
@@ -64,11 +67,29 @@ def buy_power(unit: UnitModel, power: Expression) -> None:
 
 
 def mean_difference(first: Expression, second: Expression) -> Expression:
-    """The logarithmic mean of two positive temperature differences, within 1 % up to a ratio of 100.
+    """The logarithmic mean of two positive temperature differences, within 1 % up to a ratio of 30.
 
     Chen (1987), Chem. Eng. Sci. 42, 2488, second form. Unlike the logarithm it has a value if they are equal.
     """
     return ((first**0.3275 + second**0.3275) / 2) ** (1 / 0.3275)
+
+
+def above(difference: Expression, floor: float) -> Expression:
+    """The greater of a temperature difference and a floor, with the corner rounded over 0.1 K."""
+    excess = difference - floor
+    return floor + (excess + sqrt(excess**2 + 0.01)) / 2
+
+
+def _declare(
+    unit: UnitModel, name: str, side: Side, duty: Expression, supply: Expression, target: Expression
+) -> _Level:
+    """Declare the heat, and keep its target within reach of the last utility, which is returned."""
+    sign, levels = _levels(unit, side)
+    unit.heat(name, sign * duty, supply, target)
+    limit = f"{value(sign * (levels[-1].reach - _approach(unit))):g} K"
+    reach = Range(high=limit) if sign > 0 else Range(low=limit)
+    unit.specify(f"for {levels[-1].name}, the {name} temperature", target, reach, "K")
+    return levels[-1]
 
 
 def _charge(
@@ -87,7 +108,8 @@ def _charge(
         return next(suitable, levels[-1]).name if value(duty) > _SMALL_DUTY else "none"
 
     unit.report(f"{name} utility", chosen)
-    ends = [_positive(reach - sign * end) for end in ((target,) if supply is target else (supply, target))]
+    # The floor acts only where the approach is broken. It lets a solver come back from there.
+    ends = [above(reach - sign * end, 1.0) for end in ((target,) if supply is target else (supply, target))]
     return mean_difference(*ends) if len(ends) > 1 else ends[0]
 
 
@@ -111,8 +133,3 @@ def _approach(unit: UnitModel) -> Expression:
         if not value(approach) >= 2 * _GRACE:
             raise ProblemError(f"It must be {2 * _GRACE:g} K or more.")
     return approach
-
-
-def _positive(difference: Expression) -> Expression:
-    """Itself wherever the approach is kept. Elsewhere it stays above zero, so that a solver can come back."""
-    return (difference + sqrt(difference**2 + 0.01)) / 2
