@@ -81,6 +81,10 @@ class Flowsheet(Protocol):
         """A value of those variables that is a thousandth of a typical one."""
 
     @property
+    def is_rigorous(self) -> bool:
+        """Whether it has a property package, or units with holdups. Its starts must then be simulated."""
+
+    @property
     def labels(self) -> MutableMapping[Any, Label]:
         """Names for constraints and variables."""
 

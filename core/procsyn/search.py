@@ -290,8 +290,8 @@ class Attempt(Protocol):
         """Lower and upper bounds, guesses included. They may be infinite."""
 
     @property
-    def is_staged(self) -> bool:
-        """Whether the model has units with holdups, such as columns. A random point is then of no use."""
+    def is_rigorous(self) -> bool:
+        """Whether the model has phase equilibria or trays. A random point is then of no use."""
 
     @property
     def handles(self) -> Sequence[int]:

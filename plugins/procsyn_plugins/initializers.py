@@ -36,7 +36,7 @@ class AlongGraph:
 
 
 class Staged:
-    """The stages of Ma et al. (2021, section 5.1), for plants with columns.
+    """The stages of Ma et al. (2021, section 5.1), for rigorous models.
 
     The pass along the graph solves the reactors and flashes, then each column, with the recycles open. A
     simulation closes them, and a small optimization around it moves the handles to meet the specifications.
@@ -48,7 +48,7 @@ class Staged:
     rescue: ClassVar[bool] = True
 
     def starts(self, attempt: Attempt) -> Iterator[Vector]:
-        if attempt.is_staged and (steady := attempt.simulate(attempt.follow_graph())) is not None:
+        if attempt.is_rigorous and (steady := attempt.simulate(attempt.follow_graph())) is not None:
             yield attempt.meet_specifications(steady)
 
 
@@ -85,7 +85,7 @@ class Restarts:
     def starts(self, attempt: Attempt) -> Iterator[Vector]:
         centre, (lower, upper) = attempt.follow_graph(), attempt.bounds
         generator = np.random.default_rng([len(centre), *map(abs, attempt.structure)])
-        if attempt.is_staged:  # only the handles are random, and the rest is simulated
+        if attempt.is_rigorous:  # only the handles are random, and the rest is simulated
             centre[attempt.handles] *= generator.lognormal(sigma=0.3, size=len(attempt.handles))
             if (steady := attempt.simulate(np.clip(centre, lower, upper))) is not None:
                 yield steady

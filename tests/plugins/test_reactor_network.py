@@ -83,7 +83,11 @@ def test_bypasses_let_down_to_the_pressure_after_the_reactors():
 
 
 def test_van_de_vusse_takes_a_tank_and_then_a_tube():
-    reactions = [Reaction("A -> B", 10), Reaction("B -> C", 1), Reaction("A -> D", Arrhenius("1 m^3/kmol/s", orders={"A": 2}))]
+    reactions = [
+        Reaction("A -> B", 10),
+        Reaction("B -> C", 1),
+        Reaction("A -> D", Arrhenius("1 m^3/kmol/s", orders={"A": 2})),
+    ]
     feed = Feed({"A": 0.58, "solvent": 0.42}, flow="10 kmol/s")  # 1 m^3/s with 5.8 kmol/m^3 of A
     reactors = both(reactions, density="10 kmol/m^3", volume=Range(0, 5))
     plant = pickle.loads(pickle.dumps(network(["A", "B", "C", "D", "solvent"], feed, reactors, stages=2)))

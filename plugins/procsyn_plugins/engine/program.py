@@ -184,9 +184,20 @@ class Program:
         return list(dict.fromkeys(whens))
 
     @cached_property
-    def is_staged(self) -> bool:
-        """Whether some unit declares holdups, as the trays of a column do."""
-        return any(step.unit and step.holdups for step in getattr(self.model.flowsheet, "steps", ()))
+    def species(self) -> list[Indices]:
+        """For each species, the columns of its flows or mole fractions."""
+        columns = self.columns
+        return [
+            np.array(
+                [columns[id(variable)] for variable in amounts if id(variable) in columns], dtype=np.int64
+            )
+            for amounts in (self.model.flowsheet.species if self.model.flowsheet else ())
+        ]
+
+    @cached_property
+    def is_rigorous(self) -> bool:
+        """Whether it is a flowsheet with phase equilibria or trays."""
+        return self.model.flowsheet is not None and self.model.flowsheet.is_rigorous
 
     @cached_property
     def relaxable(self) -> Mask:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, MutableMapping, Sequence
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from pyomo.core import Var, value
@@ -41,6 +42,11 @@ class GraphFlowsheet:
     @property
     def steps(self) -> Sequence[Step]:
         return self.routes.steps
+
+    @cached_property
+    def is_rigorous(self) -> bool:
+        has_holdups = any(step.unit and step.holdups for step in self.steps)
+        return has_holdups or self.plant.context.graph.material.properties is not None
 
     def route(self, in_force: Callable[[Any], bool]) -> Sequence[Sequence[Step]]:
         return self.routes.within(in_force)

@@ -9,6 +9,9 @@ from procsyn import Search, Stop
 from procsyn_plugins.strategies.enumeration import Enumerate
 from procsyn_plugins.strategies.gloa import Gloa
 from procsyn_plugins.strategies.loa import Loa
+from procsyn_plugins.strategies.srminlp import Srminlp
+
+_FEW_COUNTS = 4
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,14 @@ class Auto:
             else f"more than {self.enumerate_up_to} structures"
         )
         is_small = not traits.convex and traits.nonlinear_variables <= self.small
+        if (
+            search.model.flowsheet
+            and search.relaxable
+            and count > _FEW_COUNTS
+            and not (is_small or traits.convex)
+        ):
+            search.note("auto chose srminlp: tray counts or other integers in a large nonconvex flowsheet.")
+            return Srminlp().run(search)
         first = Enumerate() if is_few else Gloa() if traits.convex else Loa()
         search.note(f"auto chose {first.name}{', then a brief global solve' * is_small}: {many}, {form}.")
         stop = first.run(search)

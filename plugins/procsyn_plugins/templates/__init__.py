@@ -1,5 +1,6 @@
 """Parts of a superstructure that one call draws."""
 
+from procsyn_plugins.templates.column_sequences import column_sequences
 from procsyn_plugins.templates.reactor_network import reactor_network
 
-__all__ = ["reactor_network"]
+__all__ = ["column_sequences", "reactor_network"]

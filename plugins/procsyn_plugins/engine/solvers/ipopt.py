@@ -31,9 +31,18 @@ _IPOPT = {
     "expect_infeasible_problem": "yes",  # many structures are
 }
 _WARM = {"mu_init": 1e-6, "bound_push": 1e-7, "bound_frac": 1e-7, "bound_mult_init_method": "mu-based"}
-_SIMULATED = {"mu_init": 1e-3, "bound_push": 1e-5, "bound_frac": 1e-5, "expect_infeasible_problem": "no"}
-"""Trays start from a converged simulation, with traces and purities next to their bounds. Ipopt's usual push
-into the interior would undo it, and its usual barrier would outweigh the objective."""
+_SIMULATED = {
+    "mu_init": 1e-3,
+    "bound_push": 1e-5,
+    "bound_frac": 1e-5,
+    "expect_infeasible_problem": "no",
+    "tol": 1e-8,
+    "mumps_pivot_order": 0,
+    "mumps_permuting_scaling": 0,
+    "mumps_scaling": 0,
+}
+"""A rigorous model starts from a simulation, with traces and purities next to their bounds. Ipopt's usual
+push into the interior would undo it, and its usual barrier would outweigh the objective."""
 _KINDS: dict[str, dict[str, Any]] = {
     "warm": _WARM,
     "trial": _WARM | {"max_iter": 50, "mu_init": 1e-5, "tol": 1e-7},
@@ -50,6 +59,9 @@ class Ipopt:
         self._problem, self._run = problem, run
         self._watch = _Watch(run.time_left)
         self._solvers: dict[str, Any] = {}
+        program = problem.program
+        amounts = problem.substitution.root[np.concatenate(program.species)] if program.is_rigorous else []
+        self._traces = np.isin(problem.columns, amounts) * program.trace[problem.columns]
         # Ipopt refuses more equations than variables, and ignores the objective if there are as many.
         # Either may be only redundancy, so idle variables keep the count on the safe side.
         equations = int((problem.limits.lower == problem.limits.upper).sum())
@@ -60,10 +72,15 @@ class Ipopt:
     ) -> Optimum:
         """A local optimum, or the point where the solver gave up. `limits` replace those of the rows."""
         idle = np.full(self._padding, np.inf)
-        optimum, scaling = self._solve(
-            kind, start, bounds, limits or self._problem.limits, Limits(-idle, idle), idle[:0]
-        )
+        rest = limits or self._problem.limits, Limits(-idle, idle), idle[:0]
+        # A trace falls by orders of magnitude from tray to tray. Its bound of zero would cut short every
+        # step that overshoots, although the equations keep it positive by themselves.
+        room = np.where((bounds.lower == 0) & (bounds.upper > 0) & (start < self._traces), self._traces, 0.0)
+        optimum, scaling = self._solve(kind, start, Limits(bounds.lower - room, bounds.upper), *rest)
+        if (optimum.values < bounds.lower - 1e-7 * room)[room > 0].any() and optimum.converged:
+            optimum, scaling = self._solve(kind, optimum.values, bounds, *rest)
         return optimum._replace(
+            values=bounds.clip(optimum.values),
             row_multipliers=optimum.row_multipliers * scaling.rows[-1] / scaling.rows[:-1],
             bound_multipliers=optimum.bound_multipliers * scaling.rows[-1] / scaling.columns,
             precision=optimum.precision * scaling.rows[-1],
@@ -79,7 +96,9 @@ class Ipopt:
     def _solver(self, kind: str) -> Any:
         if kind not in self._solvers:
             is_elastic = kind == "elastic"
-            settings = _IPOPT | (_SIMULATED if self._problem.program.is_staged else {}) | _KINDS.get(kind, {})
+            settings = (
+                _IPOPT | (_SIMULATED if self._problem.program.is_rigorous else {}) | _KINDS.get(kind, {})
+            )
             options = _CASADI | {"ipopt": settings, "iteration_callback": self._watch}
             if sibling := next(
                 (s for name, s in self._solvers.items() if not is_elastic and name != "elastic"), None

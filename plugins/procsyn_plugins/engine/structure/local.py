@@ -57,8 +57,8 @@ class LocalProblem:
         return self._program.box
 
     @property
-    def is_staged(self) -> bool:
-        return self._program.is_staged
+    def is_rigorous(self) -> bool:
+        return self._program.is_rigorous
 
     @property
     def handles(self) -> Sequence[int]:
@@ -143,7 +143,7 @@ class LocalProblem:
     @cached_property
     def _problem(self) -> Reduced:
         """The same without absent species."""
-        return without_absent_species(self.exact, self._toolkit.species, self._zero)
+        return without_absent_species(self.exact, self._zero)
 
     @cached_property
     def _hybrid(self) -> Hybrid:

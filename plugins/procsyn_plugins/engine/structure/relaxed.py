@@ -24,7 +24,7 @@ class RelaxedProblem:
     def __init__(self, toolkit: Toolkit, point: Vector) -> None:
         self._toolkit = toolkit
         program = self._program = toolkit.program
-        problem = without_absent_species(presolve(program, point, free=program.relaxable), toolkit.species)
+        problem = without_absent_species(presolve(program, point, free=program.relaxable))
         root = problem.substitution.root[program.relaxable]
         self._is_integer = np.isin(problem.columns, root)
         self._is_binary = program.relaxable & (program.declared.lower == 0) & (program.declared.upper == 1)

@@ -14,10 +14,12 @@ _MOST_COLUMNS = 400
 """Beyond this the dense test costs more than it saves, and the solver takes the flows to zero itself."""
 
 
-def without_absent_species(problem: Reduced, species: Sequence[Indices], zero: Sequence[int] = ()) -> Reduced:
+def without_absent_species(problem: Reduced, zero: Sequence[int] = ()) -> Reduced:
     """The problem with the species that have no source at zero, and the columns `zero` too."""
     start = problem.bounds.clip(problem.point[problem.columns])
-    if absent := [*_absent_columns(problem, species, start), *zero]:
+    # A flash has mole fractions of its own, and at random values of those it would pin every flow at zero.
+    suspects = () if problem.program.is_rigorous else problem.program.species
+    if absent := [*_absent_columns(problem, suspects, start), *zero]:
         with suppress(InfeasibleError, UndefinedError):
             return presolve(problem.program, problem.point, absent, problem.free)
     return problem

@@ -41,7 +41,7 @@ class Subproblem:
         """The optimum near another solver's point. The choices are fixed anew, so nothing leaks."""
         if (
             compiled
-            and self._local.is_staged
+            and self._local.is_rigorous
             and (found := compiled.design(self._structure, point, self._point))
         ):
             return found
@@ -120,7 +120,7 @@ class Subproblem:
             is_small = len(self._local.exact.columns) <= _SMALL
             if has_failed and not (has_design or has_asked) and (is_rescue or is_small):
                 has_asked = True  # more starts are wasted on a structure that is infeasible
-                if (is_small or (not self._local.is_staged and self._may_try(scip.Effort))) and (
+                if (is_small or (not self._local.is_rigorous and self._may_try(scip.Effort))) and (
                     found := self._ask_for_proof()
                 ):
                     has_design = True

@@ -13,6 +13,7 @@ from procsyn.model import Step
 from procsyn.search import Vector
 from procsyn_plugins.engine.program import Derivatives, Limits, Mask, Program
 from procsyn_plugins.engine.structure.simulation import Simulation
+from procsyn_plugins.outside import quiet
 
 _LAPS = 3
 """Passes around a recycle: enough to put flow in every stream, not to converge it."""
@@ -77,7 +78,8 @@ class Sweep:
         try:
             for column in narrowed:  # so that an estimate sees what is specified downstream of it
                 variables[column].bounds = box.lower.item(column), box.upper.item(column)
-            unit.step.estimate(self._holds(in_force))
+            with quiet():  # Pyomo logs each value that is set outside those bounds, which are then enforced
+                unit.step.estimate(self._holds(in_force))
         except Exception as error:  # only a start is at stake
             cause = describe_exception(error)
             self._run.warn(f"The estimate of unit {unit.step.unit!r} failed and was not used: {cause}.")

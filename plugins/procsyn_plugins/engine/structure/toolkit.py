@@ -3,8 +3,6 @@
 from collections import defaultdict
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from procsyn import Design, Outcome, Run, Solution
 from procsyn.search import Initializer, Structure, Vector
 from procsyn.status import MAX_RESIDUAL
@@ -36,7 +34,6 @@ class Toolkit:
     """The program and the tools made from it.
 
     Attributes:
-        species: For each species, the columns of its flows or mole fractions.
         solvers: The user's own Pyomo solvers, by role.
         credit: For each costly method, how many more hard structures it may be tried on.
     """
@@ -48,13 +45,6 @@ class Toolkit:
         self.logic = Logic(program, run)
         self.analysis = Analysis(program, self.logic, run)
         self.sweep, self.recheck = Sweep(program, run), Recheck(program)
-        flowsheet, columns = program.model.flowsheet, program.columns
-        self.species = [
-            np.array(
-                [columns[id(variable)] for variable in amounts if id(variable) in columns], dtype=np.int64
-            )
-            for amounts in (flowsheet.species if flowsheet else ())
-        ]
         rungs = run.registry.offered("initializers").values()
         self.ladder: list[Initializer] = [
             rung() for rung in sorted(rungs, key=lambda r: getattr(r, "order", 0))

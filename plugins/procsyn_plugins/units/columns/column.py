@@ -79,10 +79,6 @@ class Column(Distillation):
             self.light_key and self.light_key == self.heavy_key
         ):
             raise ProblemError("Give a column two different keys, the more volatile first, or none.")
-        if self.light_key is None and (self.light_recovery, self.heavy_recovery) != (None, None):
-            raise ProblemError(
-                "A recovery is that of a key. Name the keys, as in Column('benzene', 'toluene')."
-            )
         if not isinstance(self.side_draws, Mapping) or not all(
             isinstance(draw, SideDraw) and draw.side in ("above", "below") and draw.phase in KINDS
             for draw in self.side_draws.values()
@@ -164,6 +160,10 @@ class Column(Distillation):
         ]
 
     def _specify_products(self, unit: UnitModel) -> None:
+        if self._keys is None and (self.light_recovery, self.heavy_recovery) != (None, None):
+            raise ProblemError(
+                "A recovery is that of a key. Name the keys, as in Column('benzene', 'toluene')."
+            )
         for key, port, spec in (
             (self.light_key, "top", self.light_recovery),
             (self.heavy_key, "bottom", self.heavy_recovery),

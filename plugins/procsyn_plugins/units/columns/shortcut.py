@@ -29,8 +29,8 @@ class ShortcutColumn(Shell):
         efficiency: Overall: equilibrium stages over trays.
     """
 
-    light_key: str
-    heavy_key: str
+    light_key: str = ""
+    heavy_key: str = ""
     _: KW_ONLY
     light_recovery: Spec = 0.99
     heavy_recovery: Spec = 0.99
@@ -42,11 +42,11 @@ class ShortcutColumn(Shell):
     def __post_init__(self) -> None:
         if self.condenser not in ("total", "partial"):
             raise unknown_name("condenser", self.condenser, ["total", "partial"])
-        if self.light_key == self.heavy_key:
-            raise ProblemError("Give a column two different keys, the more volatile first.")
 
     def build(self, unit: UnitModel) -> None:
         inlet, top, bottom = unit["inlet"], unit["top"], unit["bottom"]
+        if self.light_key == self.heavy_key:
+            raise ProblemError("Give it two different keys, the more volatile first.")
         for name in {self.light_key, self.heavy_key}.difference(unit.components):
             raise unknown_name("key component", name, unit.components)
         feed, pressure = unit.state("feed"), self._top_pressure(unit, inlet)
