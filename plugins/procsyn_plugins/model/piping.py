@@ -1,14 +1,17 @@
 """States for streams and ports, and the equations where streams mix or split (Pyosyn sections 5.3, 5.4)."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from typing import Any
 
+import networkx as nx
 from networkx.utils import UnionFind
 from pyomo.core import Block, Constraint, UnitInterval, Var, value
 
 from procsyn import ProblemError, Range, Run
 from procsyn.errors import located
+from procsyn.graph.elements import End, Stream
 from procsyn.graph.logic import Plain
 from procsyn.model import Label
 from procsyn_plugins.model.conditions import FALSE, TRUE, count, every, negation, some
@@ -18,10 +21,17 @@ from procsyn_plugins.model.states import Limits, Power, StreamState, material_st
 from procsyn_plugins.model.topology import Joint, Link
 from procsyn_plugins.model.writer import attach
 
+_SHORTCUT = 0.02
+"""The flow with which a shortcut starts, beside 1 for the way that it cuts short."""
+
 
 @dataclass
 class Operation:
-    """A unit, a mixing or a split: it makes some states from others."""
+    """A unit, a mixing or a split: it makes some states from others.
+
+    Attributes:
+        weights: How the outlets share the flow at the start. By default each has 1.
+    """
 
     inlets: list[StreamState]
     outlets: list[StreamState]
@@ -29,6 +39,7 @@ class Operation:
     refine: Callable[[], None] = lambda: None
     unit: str = ""
     diagnose: Callable[[], Iterable[str]] = tuple
+    weights: dict[StreamState, float] = field(default_factory=dict)
 
 
 class Piping:
@@ -211,6 +222,7 @@ class Piping:
         equations = Equations(self._balance(joint, links, "split"))
         bilinear = len(whole.extensive) > 1 and not self._topology.exclusive(links)
         earlier: list[Plain] = []
+        fractions: dict[StreamState, Any] = {}
         # The first live link without a fixed fraction takes the rest, so a lone one needs no split fraction.
         for link in sorted(links, key=lambda link: link.live != TRUE):
             part = self.state[link]
@@ -219,9 +231,38 @@ class Piping:
             with located(f"Stream {link.name!r}"):
                 equations.constraints += self._stated_fraction(link, whole)
             if bilinear and (_fraction(link) is None or isinstance(_fraction(link), Range)):
-                self._free_fraction(link, whole, every(link.live, some(*earlier)), equations)
+                fractions[part] = self._free_fraction(
+                    link, whole, every(link.live, some(*earlier)), equations
+                )
                 earlier.append(link.live)
-        return Operation([whole], [self.state[link] for link in links], equations)
+        split = Operation([whole], [self.state[link] for link in links], equations)
+        if shortcuts := [self.state[link] for link in links if self._is_shortcut(link, links)]:
+            split.weights = dict.fromkeys(shortcuts, _SHORTCUT)
+            split.refine = partial(_start_fractions, fractions, whole)
+        return split
+
+    def _is_shortcut(self, link: Link, siblings: list[Link]) -> bool:
+        """Whether, inside a section, it skips ahead to where another stream of its split leads anyway."""
+        if link.stream is None or link.stream.fraction is not None:
+            return False
+        paths, (source, target) = self._paths, self._places(link.stream)
+        if isinstance(source, str) and not self._context.graph.node(source).parent:
+            return False
+        others = {self._places(other.stream)[1] for other in siblings if other.stream} - {target}
+        return not nx.has_path(paths, target, source) and any(nx.has_path(paths, o, target) for o in others)
+
+    @cached_property
+    def _paths(self) -> Any:
+        return nx.DiGraph(map(self._places, self._context.graph.streams))
+
+    def _places(self, stream: Stream) -> tuple[End | str, End | str]:
+        """The units at a stream's ends, or the ports of the section around it."""
+        source, target = stream.source, stream.target
+        first, second = (self._context.graph.node(end.unit) for end in (source, target))
+        return (
+            source if first.port(source.port) in first.inlets else source.unit,
+            target if second.port(target.port) in second.outlets else target.unit,
+        )
 
     def _stated_fraction(self, link: Link, whole: StreamState) -> list[Any]:
         if (spec := _fraction(link)) is None:
@@ -240,10 +281,10 @@ class Piping:
             for constraint in values.specify(block, link.name, "fraction", quantity, spec, "", per)
         ]
 
-    def _free_fraction(self, link: Link, whole: StreamState, shares: Plain, equations: Equations) -> None:
+    def _free_fraction(self, link: Link, whole: StreamState, shares: Plain, equations: Equations) -> Any:
         """Equation 14, in force while the link `shares` the flow with an earlier one."""
         if shares == FALSE:
-            return
+            return None
         label = Label(link.name, "split fraction")
         fraction = attach(
             self._context.switches.when(shares), str(label), Var(within=UnitInterval, initialize=0.5)
@@ -253,6 +294,13 @@ class Piping:
         equations.unknowns.append(fraction)
         equations.handles.append(fraction)
         equations.constraints += self._context.add_when(shares, relations, label)
+        return fraction
+
+
+def _start_fractions(fractions: dict[StreamState, Any], whole: StreamState) -> None:
+    for part, fraction in fractions.items():
+        if fraction is not None and value(whole.total) > 0:
+            fraction.set_value(value(part.total / whole.total), skip_validation=True)
 
 
 def _fraction(link: Link) -> Any:

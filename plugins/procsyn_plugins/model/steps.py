@@ -66,15 +66,16 @@ def _step(operation: Operation, piping: Piping) -> Step:
 
 
 def _estimate(operation: Operation, piping: Piping, in_force: Callable[[Any], bool]) -> None:
-    """Share the inlets equally among the live outlets, then let the unit do better."""
+    """Share the inlets among the live outlets, equally as a rule, then let the unit do better."""
 
     def live(states: list[StreamState]) -> list[StreamState]:
         return [s for s in states if not isinstance(s, Power) and not any(map(in_force, piping.dead[s]))]
 
     inlets, outlets = live(operation.inlets), live(operation.outlets)
     if len(inlets) == 1:
-        for outlet in outlets:
-            outlet.copy_guess(inlets[0], 1 / len(outlets))
+        weights = [operation.weights.get(outlet, 1.0) for outlet in outlets]
+        for outlet, weight in zip(outlets, weights, strict=True):
+            outlet.copy_guess(inlets[0], weight / sum(weights))
     elif inlets and outlets:
         largest = max(inlets, key=lambda inlet: value(inlet.total))
         flow = {
