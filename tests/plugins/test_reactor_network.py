@@ -67,9 +67,10 @@ def chlorination(stages, **options):
 )
 def test_chlorination_prefers_one_tube(stages, bypasses):
     plant = chlorination(stages, bypasses=bypasses)
-    plant.require(procsyn.any_of("stage 1.PFR", "stage 2.PFR", "stage 2.CSTR"))  # one tank cannot make enough
+    tubes = (f"stage {k + 1}.PFR" for k in range(stages))
+    plant.require(procsyn.any_of(*tubes))  # one or two tanks cannot make enough
     designs = ranked(plant)
-    assert len(designs) == len(set(map(series, designs))) == 2 ** (stages + 1) - 3
+    assert len(designs) == len(set(map(series, designs))) == 2 ** (stages + 1) - 2 - stages
     assert series(designs[0]) == ("PFR",)
     assert designs[0].variables["reaction.stage 1.PFR"]["volume"]["value"] == pytest.approx(20.68, 1e-3)
 

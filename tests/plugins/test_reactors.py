@@ -174,8 +174,8 @@ def test_an_adiabatic_tube_ignites(conversion):
 
 def test_too_few_elements_show_in_the_error():
     reaction = Reaction("A -> B", Arrhenius(1, orders={"A": 2}))
-    outlet, reported, _ = simple(PFR(reaction, density=10, volume=10, elements=1))
-    assert reported["collocation error"] == pytest.approx(abs(outlet["A"] - 10 / 101) / (10 - 10 / 101), 1e-3)
+    outlet, reported, _ = simple(PFR(reaction, density=10, volume=3, elements=1))
+    assert reported["collocation error"] == pytest.approx(abs(outlet["A"] - 10 / 31) / (10 - 10 / 31), 1e-3)
     assert reported["collocation error"] > 1e-3
 
 

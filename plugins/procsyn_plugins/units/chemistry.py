@@ -14,7 +14,7 @@ from procsyn_plugins.units.kinetics import Arrhenius, Reaction, numbers_by_compo
 from procsyn_plugins.units.specs import number
 
 _GAS_CONSTANT = 8.314462618
-_TRACE = 1e-6
+_TRACE = 1e-5
 """Below this mole fraction an order under one turns into first order, so that the rate ends at zero."""
 _MASS_TOLERANCE = 1e-3
 

@@ -38,10 +38,12 @@ class EquilibriumReactor(ReactingVessel):
     residence_time: Value | None = None
 
     _can_be_cooled: ClassVar[bool] = False
+    _trace: ClassVar[float] = _TRACE
 
     def build(self, unit: UnitModel) -> None:
         chemistry, block, outlet = Chemistry(unit, self.reactions, self.phase), unit.block, unit["outlet"]
-        if not unit.properties or np.linalg.matrix_rank(_coefficients(chemistry)) < len(chemistry.steps):
+        unit.properties  # noqa: B018 (an error if there is no package)
+        if np.linalg.matrix_rank(_coefficients(chemistry)) < len(chemistry.steps):
             raise ProblemError("One of its reactions is a combination of the others. Leave it out.")
         feed = self._open(unit, chemistry)
         block.extent = Var(range(len(chemistry.steps)), bounds=EXTENTS, initialize=0)

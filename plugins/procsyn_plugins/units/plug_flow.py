@@ -24,7 +24,7 @@ _POINTS = 5
 """In each element. With an odd number, a reactant that decays too fast to follow still stays positive."""
 _MOST_ELEMENTS = 100
 _POSITION_WEIGHT, _TEMPERATURE_WEIGHT = 4.0, 20.0
-_SPENT = 1e-3
+_SPENT = 1e-4
 """The share of a reactant's feed below which it no longer draws elements."""
 
 
