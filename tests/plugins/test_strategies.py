@@ -170,6 +170,25 @@ def test_ldsda_finds_ordered_choices_by_itself():
     assert sum(result.structures.values()) < 100
 
 
+def test_auto_descends_along_chains_of_implications_and_a_binding_count():
+    """Two stacks of 30 parts, one with a twin. The best heights with a sum of 40 are 14 and 26."""
+    model, parts = pyo.ConcreteModel(), range(30)
+    model.has = pyo.Var("abc", parts, within=pyo.Binary)
+    model.order = pyo.Constraint("ab", parts[1:], rule=lambda m, s, n: m.has[s, n] <= m.has[s, n - 1])
+    model.twin = pyo.Constraint(parts, rule=lambda m, n: m.has["c", n] == m.has["b", n])
+    heights = {stack: sum(model.has[stack, n] for n in parts) for stack in "ab"}
+    model.enough = pyo.Constraint(expr=sum(heights.values()) >= 40)
+    model.height = pyo.Var("ab", bounds=(0, 30))
+    model.counted = pyo.Constraint("ab", rule=lambda m, s: m.height[s] == heights[s])
+    distance = (model.height["a"] - 9) ** 2 + (model.height["b"] - 21) ** 2
+    model.cost = pyo.Objective(expr=pyo.log(1 + distance))
+    result = procsyn.solve(model, options={"small": 0})
+    assert result.objective == pytest.approx(pyo.log(51))
+    assert "chose ldsda" in result.notes[0]
+    assert "found 2 ordered choices" in result.notes[1]
+    assert sum(result.structures.values()) < 50
+
+
 def test_md_linearizes_an_absent_unit_without_solving_its_flowsheet():
     result = procsyn.solve(procsyn.load("two-reactors-two-feeds"), "md", top=1)
     assert result.objective == pytest.approx(1307.1, abs=0.05)

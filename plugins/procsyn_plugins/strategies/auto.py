@@ -6,8 +6,10 @@ from itertools import islice
 from typing import ClassVar
 
 from procsyn import Search, Stop
+from procsyn_plugins.strategies.axes import is_mostly_chains
 from procsyn_plugins.strategies.enumeration import Enumerate
 from procsyn_plugins.strategies.gloa import Gloa
+from procsyn_plugins.strategies.ldsda import Ldsda
 from procsyn_plugins.strategies.loa import Loa
 from procsyn_plugins.strategies.srminlp import Srminlp
 
@@ -47,7 +49,7 @@ class Auto:
         ):
             search.note("auto chose srminlp: tray counts or other integers in a large nonconvex flowsheet.")
             return Srminlp().run(search)
-        first = Enumerate() if is_few else Gloa() if traits.convex else Loa()
+        first = Enumerate() if is_few else Gloa() if traits.convex else _local_search(search)
         search.note(f"auto chose {first.name}{', then a brief global solve' * is_small}: {many}, {form}.")
         stop = first.run(search)
         deadline = time.monotonic() + self.global_seconds
@@ -58,3 +60,7 @@ class Auto:
         for solution in search.ranked()[:1]:
             search.solve(solution.structure, thorough=True)
         return stop
+
+
+def _local_search(search: Search) -> Ldsda | Loa:
+    return Ldsda() if is_mostly_chains(search) else Loa()

@@ -3,32 +3,16 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations, product
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
 from procsyn import Outcome, ProblemError, Search, Solution, Stop
-from procsyn.search import Choice, Structure
+from procsyn.search import Structure
+from procsyn_plugins.strategies.axes import Axis, ordered_choices
 
 Move = Mapping[int, int]
 """A step along each of some axes."""
 
 _MOST_AXES_FOR_DIAGONALS = 12
-
-
-class Axis(NamedTuple):
-    """An ordered choice: one integer, or 0-1 choices of which exactly one is taken, in the order declared."""
-
-    places: tuple[int, ...]
-
-    def moved(self, structure: Structure, step: int, choices: Sequence[Choice]) -> dict[str, int] | None:
-        """The choices to fix for a step; None if it leaves the range."""
-        values = [structure[place] for place in self.places]
-        if len(values) == 1:
-            choice = choices[self.places[0]]
-            return (
-                {choice.name: values[0] + step} if choice.lower <= values[0] + step <= choice.upper else None
-            )
-        position = values.index(1) + step if 1 in values else (0 if step > 0 else len(values) - 1)
-        return {choices[self.places[position]].name: 1} if 0 <= position < len(values) else None
 
 
 @dataclass(frozen=True)
@@ -69,27 +53,8 @@ class Ldsda:
             found = found or _steepest(search, axes, current, list(_jumps(axes)))
             if found is None:
                 return None
-            move, current = found
-            while further := _steepest(search, axes, current, [move]):  # the line search
-                current = further[1]
+            current = _line_search(search, axes, *found)
         return Stop.ITERATION_LIMIT
-
-
-def ordered_choices(search: Search) -> list[Axis]:
-    """The axes of a model, read from its logic."""
-    places = {choice.column: place for place, choice in enumerate(search.choices)}
-    binary = {choice.column for choice in search.choices if choice.lower >= 0 and choice.upper <= 1}
-    taken: set[int] = set()
-    axes = []
-    for row in search.linear_model().logic:
-        members = [column for column, c in row.coefficients.items() if c == 1]
-        parents = [c for c in row.coefficients.values() if c != 1]
-        is_one_of = row.lower == row.upper == 1 - len(parents) and parents in ([], [-1]) and row.when is None
-        if is_one_of and len(members) > 1 and binary.issuperset(members) and taken.isdisjoint(members):
-            axes.append(Axis(tuple(places[column] for column in members)))
-            taken.update(members)
-    rest = (choice for choice in search.choices if choice.column not in taken and choice.lower < choice.upper)
-    return axes + [Axis((places[choice.column],)) for choice in rest]
 
 
 def _first_design(search: Search, most: int) -> Solution | None:
@@ -109,9 +74,21 @@ def _first_design(search: Search, most: int) -> Solution | None:
     return None
 
 
+def _line_search(search: Search, axes: Sequence[Axis], move: Move, current: Solution) -> Solution:
+    """Go on in a direction, in strides that double while they improve and halve when they do not."""
+    stride, growth = 1, 2
+    while stride:
+        longer = {index: stride * step for index, step in move.items()}
+        if further := _steepest(search, axes, current, [longer]):
+            current, stride = further[1], stride * growth
+        else:
+            stride, growth = stride // 2, 1
+    return current
+
+
 def _jumps(axes: Sequence[Axis]) -> Iterator[Move]:
     for index, axis in enumerate(axes):
-        yield from ({index: sign * step} for step in range(2, min(len(axis.places), 8)) for sign in (1, -1))
+        yield from ({index: sign * step} for step in range(2, min(axis.alternatives, 8)) for sign in (1, -1))
 
 
 def _steepest(
@@ -120,7 +97,7 @@ def _steepest(
     """The move that improves most, if any does."""
     reached: dict[Structure, Move] = {}
     for move in moves:
-        parts = [axes[index].moved(current.structure, step, search.choices) for index, step in move.items()]
+        parts = [axes[index].moved(current.structure, step) for index, step in move.items()]
         if None not in parts:
             fixed = {name: value for part in parts if part for name, value in part.items()}
             if (structure := next(search.structures(fixed, near=current.structure), None)) is not None:
