@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from procsyn import Problem, hookimpl
-from procsyn_cases import eight_process, hda_shortcut, methanol, syngas, two_reactors
+from procsyn_cases import eight_process, hda_shortcut, kaibel, methanol, syngas, two_reactors
 
 
 @hookimpl
@@ -13,6 +13,7 @@ def procsyn_cases() -> dict[str, Callable[[], Problem]]:
         "methanol": methanol.build,
         "eight-process": eight_process.build,
         "hda-shortcut": hda_shortcut.build,
+        "kaibel": kaibel.build,
         "syngas": syngas.build,
         "two-reactors": two_reactors.build,
         "two-reactors-two-feeds": two_reactors.build_two_feeds,

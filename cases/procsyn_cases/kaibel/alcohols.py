@@ -6,13 +6,14 @@ The densities and the entropy are added here.
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from functools import cached_property, reduce
+from typing import Any, Literal
 
 from pyomo.core import exp, log, sqrt
 
 from procsyn import Expression, Phase, ProblemError, PropertyPackage
-from procsyn.properties import PhaseKind
+
+PhaseKind = Literal["liquid", "vapour"]
 
 R, DATUM = 8.314, 298.15
 _TRACE = 1e-12
@@ -52,9 +53,12 @@ class Alcohol:
 
     def enthalpy(self, kind: PhaseKind, temperature: Expression) -> Expression:
         """J/mol."""
-        terms = enumerate(self._heat_capacity(kind), start=1)
-        sensible = sum(c / n * (temperature**n - DATUM**n) for n, c in terms)
-        return sensible if kind == "liquid" else sensible + self.latent_heat
+        return _polynomial(self.enthalpy_terms(kind), temperature)
+
+    def enthalpy_terms(self, kind: PhaseKind) -> list[float]:
+        """The enthalpy's coefficients, for rising powers of T."""
+        terms = [c / n for n, c in enumerate(self._heat_capacity(kind), start=1)]
+        return [self.latent_heat * (kind == "vapour") - DATUM * _polynomial(terms, DATUM), *terms]
 
     def entropy(self, kind: PhaseKind, temperature: Expression, pressure: Expression) -> Expression:
         """J/(mol K). Each phase has ds = dh/T, and they are in equilibrium at 298.15 K."""
@@ -111,6 +115,17 @@ ALCOHOLS = {
 }
 
 
+def enthalpy_of(kind: PhaseKind, temperature: Expression, amounts: Mapping[str, Expression]) -> Expression:
+    """J/mol of mole fractions, or W of flows. Mixing the coefficients first keeps the expression short."""
+    powers = zip(*(ALCOHOLS[name].enthalpy_terms(kind) for name in amounts), strict=True)
+    mixed = [sum(c * amount for c, amount in zip(terms, amounts.values(), strict=True)) for terms in powers]
+    return _polynomial(mixed, temperature)
+
+
+def _polynomial(coefficients: Sequence[Expression], x: Expression) -> Expression:
+    return reduce(lambda higher, c: higher * x + c, reversed(coefficients))
+
+
 class Alcohols(PropertyPackage):
     """Methanol, ethanol, n-propanol and n-butanol, which follow Raoult's law and mix without heat."""
 
@@ -141,7 +156,7 @@ class _IdealPhase(Phase):
 
     @cached_property
     def enthalpy(self) -> Any:
-        return self._mean(lambda alcohol: alcohol.enthalpy(self.kind, self.temperature))
+        return enthalpy_of(self.kind, self.temperature, self.fractions)
 
     @cached_property
     def entropy(self) -> Any:
