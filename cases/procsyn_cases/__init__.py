@@ -3,7 +3,18 @@
 from collections.abc import Callable
 
 from procsyn import Problem, hookimpl
-from procsyn_cases import eight_process, hda_shortcut, kaibel, methanol, syngas, two_reactors
+from procsyn_cases import (
+    benzene_chlorination,
+    cyclohexane_oxidation,
+    eight_process,
+    hda_rigorous,
+    hda_shortcut,
+    kaibel,
+    methanol,
+    syngas,
+    two_reactors,
+)
+from procsyn_cases.kaibel import physical
 
 
 @hookimpl
@@ -14,6 +25,10 @@ def procsyn_cases() -> dict[str, Callable[[], Problem]]:
         "eight-process": eight_process.build,
         "hda-shortcut": hda_shortcut.build,
         "kaibel": kaibel.build,
+        "kaibel-physical": physical.build,
+        "benzene-chlorination": benzene_chlorination.build,
+        "cyclohexane-oxidation": cyclohexane_oxidation.build,
+        "hda-rigorous": hda_rigorous.build,
         "syngas": syngas.build,
         "two-reactors": two_reactors.build,
         "two-reactors-two-feeds": two_reactors.build_two_feeds,

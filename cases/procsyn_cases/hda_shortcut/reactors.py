@@ -25,12 +25,12 @@ class _Reactor(Unit):
         conversion = unit.variable("conversion", Range(0, self.MOST_CONVERSION))
         selectivity = unit.variable("selectivity", Range(0, 0.9964))
         converted = unit.variable("toluene converted", Range(low=0), "mol/s")
-        leaving = _effluent(inlet, converted, selectivity)
+        leaving = effluent(inlet, converted, selectivity)
         aromatics = sum(inlet.flow[name] for name in data.AROMATICS)
         unit.specify("pressure", inlet.pressure, self.PRESSURE, "Pa")
         unit.specify("hydrogen excess", inlet.flow["H2"], Range(low=self.HYDROGEN_EXCESS), per=aromatics)
         unit.equation("pressure drop", outlet.pressure == inlet.pressure - self.PRESSURE_DROP)
-        unit.equation("side reaction", selectivity == _selectivity(conversion))
+        unit.equation("side reaction", selectivity == selectivity_at(conversion))
         unit.equation("extent", converted == conversion * inlet.flow["toluene"])
         unit.equation("balance", {name: outlet.flow[name] == flow for name, flow in leaving.items()})
         self._kinetics(unit, conversion)
@@ -41,8 +41,8 @@ class _Reactor(Unit):
         inlet = unit["inlet"]
         toluene = value(inlet.flow["toluene"]) + data.GUARD_FLOW
         conversion = min(self.MOST_CONVERSION, value(inlet.flow["H2"]) / toluene) / 2
-        converted, selectivity = conversion * toluene, _selectivity(conversion)
-        unit["outlet"].guess(_effluent(inlet, converted, selectivity))
+        converted, selectivity = conversion * toluene, selectivity_at(conversion)
+        unit["outlet"].guess(effluent(inlet, converted, selectivity))
         start(unit, {"conversion": conversion, "selectivity": selectivity, "toluene converted": converted})
 
     def _kinetics(self, unit: UnitModel, conversion: Expression) -> None:
@@ -88,11 +88,13 @@ class IsothermalReactor(_Reactor):
         unit.operating_cost(unit.value(data.COOLING_PRICE, "USD/J") * duty, "cooling")
 
 
-def _selectivity(conversion: Expression) -> Expression:
+def selectivity_at(conversion: Expression) -> Expression:
+    """The share of the converted toluene that stays benzene."""
     return 1 - 0.0036 * (1 - conversion) ** -1.544
 
 
-def _effluent(inlet: State, converted: Expression, selectivity: Expression) -> dict[str, Expression]:
+def effluent(inlet: State, converted: Expression, selectivity: Expression) -> dict[str, Expression]:
+    """The flows that leave, mol/s."""
     made = {
         "H2": -(1 + selectivity) / 2,
         "CH4": 1,

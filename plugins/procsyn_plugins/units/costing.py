@@ -25,18 +25,21 @@ class PowerLaw:
         cost: The investment at the reference size, USD.
         size: The reference size.
         exponent: Above zero; about 0.6 for most equipment.
+        fixed: Added whatever the size, USD.
     """
 
     cost: Value
     size: Value
     exponent: float = 0.6
+    fixed: Value = 0.0
 
     def at(self, unit: UnitModel, size: Expression, measure: str) -> Expression:
         """The investment, USD, for a `size` in `measure`."""
         reference = unit.value(self.size, measure)
         if number(reference, otherwise=1) <= 0 or self.exponent <= 0:
             raise ProblemError("The size and the exponent of a PowerLaw must be above zero.")
-        return unit.value(self.cost, "USD") * power(size / reference, self.exponent, _GUARD)
+        scaled = unit.value(self.cost, "USD") * power(size / reference, self.exponent, _GUARD)
+        return unit.value(self.fixed, "USD") + scaled
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -96,7 +96,10 @@ class ReactingVessel(Equipment):
     def _close(self, unit: UnitModel, chemistry: Chemistry, leaving: Mixture, volume: Expression) -> None:
         """State the balances and the costs. `block.heat` is what each mol of feed takes in."""
         inlet, outlet, area = unit["inlet"], unit["outlet"], 0
-        made = {c: inlet.total * (chemistry.change(c, leaving.extents) + self._trace * (c in chemistry.reacting)) for c in unit.components}
+        made = {
+            c: inlet.total * (chemistry.change(c, leaving.extents) + self._trace * (c in chemistry.reacting))
+            for c in unit.components
+        }
         unit.equation("balance", {c: outlet.flow[c] == inlet.flow[c] + made[c] for c in made})
         if chemistry.package:
             self._keep_phase(unit, leaving.fractions)
