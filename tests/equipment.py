@@ -34,6 +34,8 @@ def reference(*names, cubic=False):
         critical = {"Tcs": constants.Tcs, "Pcs": constants.Pcs, "omegas": constants.omegas}
         gas, liquid = (kind(thermo.PRMIX, critical, **heat) for kind in (thermo.CEOSGas, thermo.CEOSLiquid))
     else:
+        for latent in data.EnthalpyVaporizations:
+            latent.method = "DIPPR_PERRY_8E"  # the same table, since its slope is the liquid's heat capacity
         gas = thermo.IdealGas(**heat)
         liquid = thermo.GibbsExcessLiquid(
             VaporPressures=data.VaporPressures,

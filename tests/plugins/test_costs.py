@@ -3,10 +3,10 @@
 import math
 
 import pytest
-from equipment import SECONDS, around, feed, ideal, run
 from pytest import approx
 
 import procsyn
+from equipment import SECONDS, around, feed, ideal, run
 from procsyn import Economics, ProblemError, Utility
 from procsyn_plugins.units import Compressor, Cooler, Flash, Furnace, Heater, PowerLaw, Product, Pump, Turbine
 

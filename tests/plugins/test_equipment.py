@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 import pytest
-from equipment import AROMATICS, Solved, around, complaint, feed, ideal, peng_robinson, reference, run
 from pytest import approx
 from scipy.integrate import solve_ivp
 
 import procsyn
+from equipment import AROMATICS, Solved, around, complaint, feed, ideal, peng_robinson, reference, run
 from procsyn import Material, Problem, ProblemError, Range, Superstructure
 from procsyn_plugins.properties import Ideal, flash
 from procsyn_plugins.units import (

@@ -1,11 +1,11 @@
 """Every unit closes its balances, by the stream table alone, on random feeds in every phase region."""
 
 import pytest
-from equipment import feed, ideal, run
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
+from equipment import feed, ideal, run
 from procsyn_plugins import units
 from procsyn_plugins.properties import flash
 

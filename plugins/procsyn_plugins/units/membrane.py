@@ -53,7 +53,7 @@ class Membrane(Equipment):
         speeds = {name: permeances.get(name, 0) / fastest for name in unit.components}
         unit.parts["speeds"], unit.parts["fastest"] = speeds, fastest
         self._conditions(unit)
-        exposure = unit.block.exposure = Var(bounds=(0, _LONGEST), initialize=1)
+        exposure = unit.block.exposure = Var(bounds=(0, None), initialize=1)
         left = _cells(unit, speeds, exposure)
         unit.equation("retained", {c: retentate.flow[c] == left[c] for c in left})
         unit.equation("balance", {c: retentate.flow[c] + permeate.flow[c] == inlet.flow[c] for c in left})

@@ -163,6 +163,7 @@ class Compressor(_PressureChanger):
                 "To optimize it, put several compressors in a choice."
             )
         suction, factor, cost = unit["inlet"], 1 / _efficiency(unit, self.efficiency), 0
+        unit.equilibrium(suction)  # first, so that a missing property package is what the user hears of
         self._change(unit, rises=True)
         overall = unit["outlet"].pressure / suction.pressure
         ratio = unit.define("stage ratio", overall ** (1 / self.stages))
