@@ -55,7 +55,7 @@ def feed(temperature, pressure=1e5, flow=10, **composition):
 
 
 def around(unit, *feeds, package=None, basis="flows", product=None, **terms):
-    """The unit as "unit", a feed at each inlet and a product at each outlet. Streams take the ports' names."""
+    """The unit as "unit", a feed at each inlet and a product at each outlet. Streams are named by port."""
     material = package or ideal(*AROMATICS)
     plant = Superstructure(
         Material(properties=material, basis=basis) if hasattr(material, "phase") else material

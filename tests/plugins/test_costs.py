@@ -3,13 +3,13 @@
 import math
 
 import pytest
-from pytest import approx
 
 import procsyn
 from equipment import SECONDS, around, feed, ideal, run
 from procsyn import Economics, ProblemError, Utility
 from procsyn_plugins.units import Compressor, Cooler, Flash, Furnace, Heater, PowerLaw, Product, Pump, Turbine
 
+approx = pytest.approx
 INDEX, FOOT, HORSEPOWER = 1650 / 280, 0.3048, 745.7
 NITROGEN = {"package": ideal("nitrogen")}
 

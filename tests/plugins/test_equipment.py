@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 import pytest
-from pytest import approx
 from scipy.integrate import solve_ivp
 
 import procsyn
@@ -30,6 +29,7 @@ from procsyn_plugins.units import (
     YieldReactor,
 )
 
+approx = pytest.approx
 HALF, R = [0.5, 0.5], 8.314462618
 
 
@@ -268,6 +268,8 @@ def test_a_feed_may_be_given_by_its_vapour_fraction(given, other):
         (Valve(pressure=5e5), [feed(300)], "cannot raise the pressure"),
         (Flash(pressure=5e5), [feed(300)], "cannot raise the pressure"),
         (Pump(pressure=0.5e5), [feed(300)], "cannot lower the pressure"),
+        (Compressor(pressure=0.5e5), [feed(450)], "cannot lower the pressure"),
+        (Turbine(pressure=2e5), [feed(450)], "cannot raise the pressure"),
         (Exchanger(phase_change=False), [feed(300), feed(350)], "approach"),
     ],
 )

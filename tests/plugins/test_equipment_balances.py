@@ -3,12 +3,12 @@
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pytest import approx
 
 from equipment import feed, ideal, run
 from procsyn_plugins import units
 from procsyn_plugins.properties import flash
 
+approx = pytest.approx
 NAMES = ("hydrogen", "benzene", "toluene")
 LIQUID, BOILING, VAPOUR = "liquid", "boiling", "vapour"
 ANY = (LIQUID, BOILING, VAPOUR)

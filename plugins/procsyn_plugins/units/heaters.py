@@ -9,7 +9,7 @@ from pyomo.core import value
 from procsyn import Expression, Range, Spec, UnitModel, Value
 from procsyn_plugins.units import guthrie
 from procsyn_plugins.units.costing import Equipment
-from procsyn_plugins.units.specs import positive
+from procsyn_plugins.units.specs import one_way, positive
 from procsyn_plugins.units.streams import carry, lose_pressure, saturation, start, within
 from procsyn_plugins.units.utilities import fire, serve
 
@@ -54,8 +54,7 @@ class _OneSided(Equipment):
         moved = self._sign * inlet.total * (outlet.enthalpy - inlet.enthalpy)
         duty = unit.parts["duty"] = unit.define("duty", moved, "W")
         unit.specify("duty", duty, self.duty, "W")
-        unit.specify(f"it cannot {'cool' if self._sign > 0 else 'heat'}: duty", duty, Range(low=0), "W")
-        return duty
+        return one_way(unit, f"it cannot {'cool' if self._sign > 0 else 'heat'}: duty", duty, 1e-3)
 
     def _middle(self, unit: UnitModel) -> dict[str, float]:
         """The middle of what can be reached of a stated range of temperature."""

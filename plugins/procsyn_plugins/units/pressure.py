@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from pyomo.core import value
 
-from procsyn import Expression, ProblemError, Range, Spec, State, UnitModel, Value
+from procsyn import Expression, ProblemError, Spec, State, UnitModel, Value
 from procsyn_plugins.properties.flashing import flash
 from procsyn_plugins.units import guthrie
 from procsyn_plugins.units.costing import Equipment
-from procsyn_plugins.units.specs import check_fraction, positive
+from procsyn_plugins.units.specs import check_fraction, one_way, positive
 from procsyn_plugins.units.streams import carry, flows, limit_vapour, start, within, wrong_phase
 from procsyn_plugins.units.utilities import above, buy_power, serve
 
@@ -28,8 +28,7 @@ class _PressureChanger(Equipment):
         unit.specify("pressure", outlet.pressure, self.pressure, "Pa")
         name, sign = ("pressure rise", 1) if rises else ("pressure drop", -1)
         change = unit.define(name, sign * (outlet.pressure - inlet.pressure), "Pa")
-        unit.specify(f"it cannot {'lower' if rises else 'raise'} the pressure: {name}", change, Range(low=0))
-        return change
+        return one_way(unit, f"it cannot {'lower' if rises else 'raise'} the pressure: {name}", change, 1e-2)
 
     def _first_pressure(self, unit: UnitModel, ratio: float) -> float:
         """The outlet's: this multiple of the inlet's, as far as the specifications allow."""

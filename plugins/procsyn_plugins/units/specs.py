@@ -56,6 +56,15 @@ def positive(unit: UnitModel, name: str, given: Value, measure: str) -> Expressi
     return converted
 
 
+def one_way(unit: UnitModel, name: str, change: Expression, small: float) -> Expression:
+    """Specify that a change is not negative, and return it for use in sizes.
+
+    What is returned stays above zero, rounded over `small`. So a conflict names this, and not a size's bound.
+    """
+    unit.specify(name, change, Range(low=0))
+    return (change + (change**2 + small**2) ** 0.5) / 2
+
+
 def number(expression: Expression, otherwise: float) -> float:
     """The value of data, or `otherwise` if the optimizer decides it."""
     if isinstance(expression, int | float):

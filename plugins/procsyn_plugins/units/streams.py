@@ -110,7 +110,7 @@ def start(state: State, source: State, pressure: float, **thermal: float) -> Non
     state.guess(flows(source), pressure=pressure, temperature=source.temperature)
     put(state.enthalpy, value(source.enthalpy))  # these stand if nothing flows
     put(state.vapour_fraction, value(source.vapour_fraction))
-    state.guess(**thermal)
+    state.guess(None, **thermal)
     share = value(state.vapour_fraction)
     if abs((allowed := within(state.vapour_fraction, share)) - share) > 1e-6:
         state.guess(vapour_fraction=allowed)

@@ -84,7 +84,7 @@ class Feed(_Terminal):
         if thermal and self.pressure is None:
             outlet.guess(pressure=_saturation_pressure(unit, shares, thermal["vapour_fraction"]))
         if thermal:
-            outlet.guess(**thermal)
+            outlet.guess(None, **thermal)
 
     def _check_conditions(self, unit: UnitModel) -> None:
         missing = [name for name in unit["outlet"].conditions if getattr(self, name) is None]
