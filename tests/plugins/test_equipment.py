@@ -262,8 +262,6 @@ def test_a_feed_may_be_given_by_its_vapour_fraction(given, other):
     [
         (Pump(pressure=5e5), [feed(450)], "takes only liquid"),
         (Compressor(pressure=5e5), [feed(300)], "takes only vapour"),
-        (Heater(temperature=280), [feed(300)], "cannot cool"),
-        (Cooler(temperature=350), [feed(300)], "cannot heat"),
         (Cooler(temperature=200), [feed(300)], "refrigerant at 223 K"),
         (Valve(pressure=5e5), [feed(300)], "cannot raise the pressure"),
         (Flash(pressure=5e5), [feed(300)], "cannot raise the pressure"),
@@ -275,6 +273,13 @@ def test_a_feed_may_be_given_by_its_vapour_fraction(given, other):
 )
 def test_a_wrong_use_is_named(unit, feeds, message):
     assert message in complaint(unit, *feeds)
+
+
+@pytest.mark.parametrize("unit", [Heater(temperature=280), Cooler(temperature=350)], ids=type)
+def test_heat_that_would_flow_the_wrong_way_is_a_conflict_of_two_temperatures(unit):
+    said = complaint(unit, feed(300))
+    assert f"unit: temperature = {unit.temperature}" in said
+    assert "inlet_feed: temperature = 300" in said
 
 
 @pytest.mark.parametrize(
