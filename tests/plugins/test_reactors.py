@@ -322,6 +322,21 @@ def test_equilibrium_with_nothing_to_react():
     assert outlet["hydrogen"] == pytest.approx(10)
 
 
+def test_a_reactor_that_may_only_be_cooled():
+    def warming(utility):
+        reaction = Reaction("benzene -> chlorobenzene", "1 1/h", heat="-1 kJ/mol")
+        reactor = CSTR(reaction, conversion=0.5, temperature=Range(300, 340), utility=utility)
+        feed = Feed({"benzene": 1}, flow=10, temperature=300, pressure="1 atm")
+        plant = line(reactor, material=Ideal(["benzene", "chlorobenzene"]), feed=feed)
+        return (
+            solved(plant, Objective(lambda m: m.port("u0", "outlet").temperature, "max"))[0]["temperature"]
+            - 300
+        )
+
+    assert warming(None) == pytest.approx(40)
+    assert warming("cooling") == pytest.approx(500 / 137, 0.03)  # liquid benzene takes 137 J/(mol K)
+
+
 def test_a_liquid_reactor_may_not_boil():
     reaction = Reaction("benzene -> chlorobenzene", Arrhenius("1 1/h", "50 kJ/mol", at=330), heat=0)
     feed = Feed({"benzene": 1}, flow=10, temperature=300, pressure="1 atm")

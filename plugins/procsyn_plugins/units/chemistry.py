@@ -159,6 +159,12 @@ class Step:
             if chemistry.package and self._heat is None:
                 self._require_mass_balance("its heat. Give heat=")
 
+    @property
+    def forward_heat(self) -> float:
+        """The heat that the user gave, J/mol, if the reaction can only go forward; else zero."""
+        may_reverse = self.reaction.is_reversible or callable(self.reaction.rate)
+        return 0.0 if may_reverse or self._heat is None else number(self._heat, otherwise=0)
+
     def rate(self, mixture: Mixture) -> Expression:
         """The net rate, mol/(m^3 s)."""
         reaction = self.reaction

@@ -89,6 +89,9 @@ class EquilibriumReactor(ReactingVessel):
                 start(variable, number)
         self._start_outlet(unit, leaving)
 
+    def _evident_utility(self, chemistry: Chemistry) -> None:
+        """Its reactions may go either way."""
+
     def _quotients(self, chemistry: Chemistry, mixture: Mixture) -> list[Any]:
         with located("approach"):
             approach = chemistry.value(self.approach, "delta_degC")

@@ -5,7 +5,7 @@ along a curve through position, the logarithms of the reactants and that of the 
 where a reaction ignites or burns out, and follow it as the optimizer moves.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import pairwise
@@ -50,6 +50,10 @@ class PFR(KineticReactor):
             raise ProblemError(
                 f"elements must be a whole number from 1 to {_MOST_ELEMENTS}; got {self.elements!r}."
             )
+
+    def diagnose(self, unit: UnitModel) -> Iterator[str]:
+        if any(value(unit["outlet"].flow[c]) < 1e-6 * value(flow) for c, flow in unit["inlet"].flow.items()):
+            yield "a reactant runs out, which its elements may be too coarse to follow. Try more elements"
 
     def _contents(self, unit: UnitModel, chemistry: Chemistry, feed: Mapping[str, Any]) -> Mixture:
         block, count = unit.block, self.elements or (4 if self.thermal == "isothermal" else 5)

@@ -14,12 +14,14 @@ from procsyn_plugins.units import guthrie
 from procsyn_plugins.units.chemistry import Chemistry, Mixture
 from procsyn_plugins.units.costing import Equipment
 from procsyn_plugins.units.kinetics import Reaction
-from procsyn_plugins.units.utilities import serve_either_way
+from procsyn_plugins.units.utilities import Side, serve, serve_either_way
 
 EXTENTS, HEATS = (-1e4, 1e4), (-1e7, 1e7)
 """Bounds for each mol of feed, in mol and J. Reactions that undo each other can have large extents."""
 _SMALL_VOLUME = 1e-3
 """Below this (m^3) the cost turns linear, so that it has a finite slope at zero."""
+_ROUND_OFF, _LARGE_HEAT = 0.01, 2e4
+"""J/mol. A large heat of reaction outweighs any heat of mixing."""
 _TRANSFER = {"liquid": 570.0, "vapour": 280.0}
 """Assumed coefficients of heat transfer to a utility, W/(m^2 K)."""
 _SATURATED = 1.001
@@ -50,6 +52,7 @@ class ReactingVessel(Equipment):
         phase: The outlet must be of this phase.
         thermal: "isothermal", "adiabatic" or `Cooled(...)`.
         temperature: Of the outlet, K. An isothermal reactor has the inlet's by default.
+        utility: "heating" or "cooling", if only that is allowed. By default either.
         pressure_drop: Pa.
         length_to_diameter: Of the vessel.
         material_factor: Guthrie's Fm: 1 for carbon steel.
@@ -60,6 +63,7 @@ class ReactingVessel(Equipment):
     phase: PhaseKind = "liquid"
     thermal: Literal["isothermal", "adiabatic"] | Cooled = "isothermal"
     temperature: Spec = None
+    utility: Side | None = None
     pressure_drop: Value | None = None
     length_to_diameter: Value = 2.0
     material_factor: Value = 1.0
@@ -70,6 +74,8 @@ class ReactingVessel(Equipment):
     def __post_init__(self) -> None:
         if self.phase not in ("liquid", "vapour"):
             raise unknown_name("phase", self.phase, ["liquid", "vapour"])
+        if self.utility not in (None, "heating", "cooling"):
+            raise unknown_name("utility", self.utility, ["heating", "cooling"])
         modes = ["isothermal", "adiabatic"]
         if self.thermal not in modes and not (self._can_be_cooled and isinstance(self.thermal, Cooled)):
             raise unknown_name("thermal mode", self.thermal, modes + ["Cooled(...)"] * self._can_be_cooled)
@@ -108,14 +114,26 @@ class ReactingVessel(Equipment):
                 unit.equation("energy balance", taken == 0)
                 unit.report("duty", lambda: 0.0, "W")
             else:
-                unit.block.heat = Var(bounds=HEATS, initialize=0)
-                unit.equation("energy balance", taken == unit.block.heat)
-                level = unit.parts.get("coolant", outlet.temperature)
-                area = (
-                    serve_either_way(unit, "duty", inlet.total * unit.block.heat, level)
-                    / _TRANSFER[self.phase]
-                )
+                area = self._exchange(unit, taken, self.utility or self._evident_utility(chemistry))
         self._price(unit, chemistry, unit.capacity("capacity", volume, "m^3"), area)
+
+    def _exchange(self, unit: UnitModel, taken: Expression, side: Side | None) -> Expression:
+        """Pay for the heat that each mol of feed takes in, and return the area for it, m^2."""
+        unit.block.heat = heat = Var(bounds=HEATS, initialize=0)
+        unit.equation("energy balance", taken == heat)
+        duty, level = unit["inlet"].total * heat, unit.parts.get("coolant", unit["outlet"].temperature)
+        if side is None:
+            return serve_either_way(unit, "duty", duty, level) / _TRANSFER[self.phase]
+        sign = 1 if side == "heating" else -1
+        unit.specify(f"for {side} only, the heat", sign * heat, Range(low=-_ROUND_OFF), "J/mol")
+        return sign * duty / serve(unit, "duty", side, sign * duty, level, level) / _TRANSFER[self.phase]
+
+    def _evident_utility(self, chemistry: Chemistry) -> Side | None:
+        """A reactor of no volume lies on the corner between heating and cooling, which slows solvers."""
+        if self.thermal != "isothermal" or self.temperature is not None or self.pressure_drop is not None:
+            return None
+        heats = [step.forward_heat for step in chemistry.steps]
+        return "cooling" if max(heats) < -_LARGE_HEAT else "heating" if min(heats) > _LARGE_HEAT else None
 
     def _keep_phase(self, unit: UnitModel, fractions: Mapping[str, Expression]) -> None:
         """By the bubble or dew criterion, which unlike the vapour fraction has a slope everywhere."""
