@@ -54,6 +54,8 @@ STAGE_WEIGHT = 1000.0
 """kW."""
 
 Slots = Mapping[int, Handle]
+Ports = Mapping[str, tuple[int, str]]
+"""For each port of a section, the slot and the port that it leads to."""
 
 
 def build(bottom: int | None = None, wall: int | None = None, top: int | None = None) -> Problem:
@@ -65,11 +67,15 @@ def build(bottom: int | None = None, wall: int | None = None, top: int | None = 
         top: Likewise above the wall, with the condenser.
     """
     plant = Superstructure(MATERIAL)
-    sections, slots = {}, {}
-    for name, stages in special_stages().items():
-        sections[name], slots[name] = add_section(plant, name, stages)
+    special = special_stages()
+    stages = {name: {n: special[name].get(n) or Stage(expected(name, n)) for n in SLOTS} for name in special}
+    sections = {}
+    for name, stack in stages.items():
+        inlets, outlets = open_ports(stack)
+        sections[name] = plant.section(name, inlets=list(inlets), outlets=list(outlets))
+    connect_terminals(plant, sections)  # first, so that the products head the stream table
     connect_wall(plant, sections)
-    connect_terminals(plant, sections)
+    slots = {name: fill(sections[name], stack) for name, stack in stages.items()}
     add_rules(plant, slots)
     for name, count in (("bottom", bottom), ("feed_side", wall), ("top", top)):
         if count is not None:
@@ -97,10 +103,10 @@ def special_stages() -> dict[str, dict[int, Stage]]:
     }
 
 
-def add_section(plant: Superstructure, name: str, special: Mapping[int, Stage]) -> tuple[Section, Slots]:
-    """A stack of slots, numbered upward. A port that no neighbour takes becomes a port of the section."""
-    stages = {slot: special.get(slot) or Stage(expected(name, slot)) for slot in SLOTS}
-    inlets, outlets = {}, {}
+def open_ports(stages: Mapping[int, Stage]) -> tuple[Ports, Ports]:
+    """A section's inlets and outlets: those of its stages that no neighbour takes."""
+    inlets: dict[str, tuple[int, str]] = {}
+    outlets: dict[str, tuple[int, str]] = {}
     for slot, stage in stages.items():
         taken = {"vapour_in", "liquid_out"} if slot > FIRST else set()
         taken |= {"liquid_in", "vapour_out"} if slot < LAST else set()
@@ -110,10 +116,15 @@ def add_section(plant: Superstructure, name: str, special: Mapping[int, Stage]) 
             for port in stage.outlets
             if port not in taken
         }
-    section = plant.section(name, inlets=list(inlets), outlets=list(outlets))
+    return inlets, outlets
+
+
+def fill(section: Section, stages: Mapping[int, Stage]) -> Slots:
+    """Stack the slots from the bottom up. Liquid and vapour flow around an optional stage that is absent."""
+    inlets, outlets = open_ports(stages)
     around = {"liquid_in": "liquid_out", "vapour_in": "vapour_out"}
     slots = {
-        slot: section.add(f"tray{slot}", stage, bypass=slot not in PERMANENT[name] and around)
+        slot: section.add(f"tray{slot}", stage, bypass=slot not in PERMANENT[section.name] and around)
         for slot, stage in stages.items()
     }
     for lower, upper in pairwise(SLOTS):
@@ -123,7 +134,7 @@ def add_section(plant: Superstructure, name: str, special: Mapping[int, Stage]) 
         section.connect(section[outer], slots[slot][port])
     for outer, (slot, port) in outlets.items():
         section.connect(slots[slot][port], section[outer])
-    return section, slots
+    return slots
 
 
 def connect_wall(plant: Superstructure, sections: Mapping[str, Section]) -> None:

@@ -17,7 +17,7 @@ _BOIL_UP = 10 * PRODUCT_FLOW
 # Liquid compositions, from methanol to butanol, at the slots where they can be foreseen. The feed side
 # parts ethanol from propanol, so the light pair passes over the wall and the heavy pair under it.
 _OVER, _UNDER = (0.2, 0.8, 0, 0), (0, 0, 0.8, 0.2)
-_LANDMARKS = {
+_LANDMARKS: dict[str, dict[int, tuple[float, ...]]] = {
     "bottom": {SLOTS[0]: (0, 0, 0, 1), SLOTS[-1]: _UNDER},
     "feed_side": {SLOTS[0]: _UNDER, FEED_SLOT: (0.25, 0.25, 0.25, 0.25), SLOTS[-1]: _OVER},
     "product_side": {SLOTS[0]: _UNDER, LOWER_DRAW: (0, 0, 1, 0), UPPER_DRAW: (0, 1, 0, 0), SLOTS[-1]: _OVER},
