@@ -36,7 +36,7 @@ class Chemistry:
         *,
         numeric: bool = False,
     ) -> None:
-        listed = reactions if isinstance(reactions, list | tuple) else [reactions]
+        listed: Sequence[Any] = reactions if isinstance(reactions, list | tuple) else [reactions]
         if not listed or not all(isinstance(reaction, Reaction) for reaction in listed):
             raise ProblemError("Give it a Reaction or a list of them, as in [Reaction('A -> B', '2 1/h')].")
         self._unit, self._numeric, self.kind, self.components = unit, numeric, kind, unit.components

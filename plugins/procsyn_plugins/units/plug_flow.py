@@ -230,7 +230,7 @@ def _values(profile: Sequence[Expression]) -> list[float]:
 @cache
 def _radau() -> tuple[list[float], list[list[float]], list[float]]:
     """The points in (0, 1], the slope at each from the values at 0 and at all, and the quadrature weights."""
-    roots = (np.polynomial.Legendre([0] * (_POINTS - 1) + [-1, 1]).roots() + 1) / 2
+    roots = (np.polynomial.Legendre([0] * (_POINTS - 1) + [-1, 1]).roots().astype(float) + 1) / 2
     powers = np.arange(_POINTS + 1)
     slopes = powers * roots[:, None] ** (powers - 1) @ np.linalg.inv(np.append(0, roots)[:, None] ** powers)
     return roots.tolist(), slopes.tolist(), np.linalg.inv(slopes[:, 1:])[-1].tolist()

@@ -125,7 +125,8 @@ class ReactingVessel(Equipment):
         if side is None:
             return serve_either_way(unit, "duty", duty, level) / _TRANSFER[self.phase]
         sign = 1 if side == "heating" else -1
-        unit.specify(f"for {side} only, the heat", sign * heat, Range(low=-_ROUND_OFF), "J/mol")
+        if self.utility:
+            unit.specify(f"for {side} only, the heat", sign * heat, Range(low=-_ROUND_OFF), "J/mol")
         return sign * duty / serve(unit, "duty", side, sign * duty, level, level) / _TRANSFER[self.phase]
 
     def _evident_utility(self, chemistry: Chemistry) -> Side | None:
