@@ -72,6 +72,10 @@ def _estimate(operation: Operation, piping: Piping, in_force: Callable[[Any], bo
         return [s for s in states if not isinstance(s, Power) and not any(map(in_force, piping.dead[s]))]
 
     inlets, outlets = live(operation.inlets), live(operation.outlets)
+    if not (inlets or outlets) and any(
+        not isinstance(s, Power) for s in (*operation.inlets, *operation.outlets)
+    ):
+        return  # it is absent
     if len(inlets) == 1:
         weights = [operation.weights.get(outlet, 1.0) for outlet in outlets]
         for outlet, weight in zip(outlets, weights, strict=True):

@@ -1,6 +1,7 @@
 """What a unit type's `build` writes to."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property, partial
 from itertools import pairwise
 from typing import Any
@@ -240,5 +241,6 @@ class UnitBlock:
 
 
 def _follow(variable: Any, expression: Expression) -> None:
-    if isinstance(number := value(expression, exception=False), int | float):
-        set_within_bounds(variable, number)
+    with suppress(ArithmeticError, ValueError):  # the first lap of a recycle may bring no flow
+        if isinstance(number := value(expression, exception=False), int | float):
+            set_within_bounds(variable, number)

@@ -99,7 +99,7 @@ class Cascade:
         self._drop = None if pressure_drop is None else unit.value(pressure_drop, "Pa")
         if self._drop is not None and value(self._drop) < 0:
             raise ProblemError("Its pressure_drop cannot be negative.")
-        self._limits = inlet.temperature.bounds
+        self.limits = inlet.temperature.bounds
         self.tray_count: Expression = 0
         self.stages: list[Stage] = []
         self.links: list[Link] = []
@@ -111,7 +111,7 @@ class Cascade:
     def stage(self, pressure: Expression, flag: Expression = 1) -> Stage:
         """An equilibrium stage, such as a condenser."""
         self.unit.block.stages.add_component(f"stage {len(self.stages)}", block := Block())
-        self.stages.append(Stage(block, self.unit, pressure, flag, self._limits))
+        self.stages.append(Stage(block, self.unit, pressure, flag, self.limits))
         return self.stages[-1]
 
     def tray(self, pressure_above: Expression, flag: Expression = 1) -> Stage:

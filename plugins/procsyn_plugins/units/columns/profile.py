@@ -51,7 +51,7 @@ class Profile:
     def distil(self) -> None:
         """Newton's method on the bubble-point conditions, held back while it is far off."""
         count, slopes = len(self._stages), self._slopes()
-        low, high = self._stages[0].temperature.bounds
+        low, high = self._cascade.limits
         for _ in range(_PASSES):
             k = self._k_values()
             amounts, solvers = self._balance(k)
