@@ -196,6 +196,9 @@ class Search(Protocol):
     def solve_globally(self, structure: Structure, seconds: float = math.inf) -> Solution:
         """Optimize one structure until it is settled or the seconds are used."""
 
+    def suggestions(self, structure: Structure) -> Mapping[str, float]:
+        """Ample values for `relaxable` choices, from the estimates of the units that own them."""
+
     def attempt(
         self, structure: Structure, start: Vector | None = None, *, thorough: bool = False
     ) -> Relaxed:

@@ -99,6 +99,11 @@ class SearchContext:
         subproblem = self._subproblem(known.structure) if known.bound < cutoff else None
         return self._record(subproblem.solve_globally(known, cutoff, seconds)) if subproblem else known
 
+    def suggestions(self, structure: Structure) -> Mapping[str, float]:
+        point = self._logic.point(structure)
+        found = {} if point is None else self._toolkit.sweep.suggestions(point)
+        return {choice.name: found[choice.column] for choice in self.relaxable if choice.column in found}
+
     def attempt(
         self, structure: Structure, start: Vector | None = None, *, thorough: bool = False
     ) -> Relaxed:

@@ -195,6 +195,13 @@ class Program:
         ]
 
     @cached_property
+    def families(self) -> Indices:
+        """For each column, a number that it shares with the other entries of its indexed variable."""
+        return np.unique(
+            [id(variable.parent_component()) for variable in self.variables], return_inverse=True
+        )[1]
+
+    @cached_property
     def is_rigorous(self) -> bool:
         """Whether it is a flowsheet with phase equilibria or trays."""
         return self.model.flowsheet is not None and self.model.flowsheet.is_rigorous

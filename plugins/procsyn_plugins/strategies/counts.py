@@ -62,6 +62,15 @@ class Counts:
                 return found
         return self._given
 
+    def ample(self) -> Structure:
+        """The fullest, less what the units' own estimates see no use for."""
+        fullest = self.fullest()
+        suggested = self._search.suggestions(fullest)
+        fewer = {
+            p: min(fullest[p], round(suggested.get(self._choices[p].name, fullest[p]))) for p in self.places
+        }
+        return self._with(fullest, fewer) or fullest
+
     def nearest(self, point: Vector) -> Structure:
         """The allowed structure that is nearest to the counts of a relaxed point."""
         return (

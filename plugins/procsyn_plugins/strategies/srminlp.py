@@ -115,7 +115,9 @@ class _Descent:
             known = self._flowsheets[flowsheet_of(search, like.structure)].places
             counts.attempt(counts.fullest([place for place in counts.places if place not in known]))
         if not counts.tried or counts.best[1].point is None:
-            self._relax(counts, counts.fullest(), thorough=True)
+            ample = counts.ample()
+            is_enough = ample != counts.fullest() and counts.attempt(ample).point is not None
+            self._relax(counts, ample if is_enough else counts.fullest(), thorough=True)
         if counts.best[1].point is None:
             self._try_other_counts(counts, structure)
             return

@@ -32,7 +32,8 @@ _IPOPT = {
 }
 _WARM = {"mu_init": 1e-6, "bound_push": 1e-7, "bound_frac": 1e-7, "bound_mult_init_method": "mu-based"}
 _SIMULATED = {
-    "mu_init": 1e-3,
+    "max_iter": 300,
+    "mu_init": 1e-5,
     "bound_push": 1e-5,
     "bound_frac": 1e-5,
     "expect_infeasible_problem": "no",

@@ -15,7 +15,9 @@ from procsyn_plugins.engine.structure.simulation import Simulation
 
 _SLUGGISH = 1e-3
 """A handle moves in a simulation only where the equations leave it no choice."""
-_OUTER_STEPS, _SMALLEST_RADIUS = 25, 2e-3
+_OUTER_STEPS, _SMALLEST_RADIUS, _MET = 25, 2e-3, 1e-7
+_RESTRAINT = 0.05
+"""Keeps a handle that hardly helps from running to the edge of the trust region."""
 
 
 class Hybrid:
@@ -59,39 +61,23 @@ class Hybrid:
 
     def meet_specifications(self, values: Vector) -> Vector:
         """Trust-region Gauss-Newton steps on the handles from a steady state, to the least violation."""
-        from scipy.optimize import minimize
-
         radius, handles = 0.3, self.handles
         for _ in range(_OUTER_STEPS if handles else 0):
             scaling = scaling_at(self._problem, values)
             sizes = np.concatenate([scaling.rows[:-1][~self._equations], scaling.columns])
             levels, limits = self._levels(values), self._limits
-            if (violation := _squares(levels, limits, sizes)[0]) < 1e-12 or radius < _SMALLEST_RADIUS:
+            if (violation := _squares(levels, limits, sizes)[0]) < _MET or radius < _SMALLEST_RADIUS:
                 break
             shifts = self._simulation.response(values, handles) * scaling.columns[handles, None]
-            slopes = np.array([self._change(values, shift) for shift in shifts])
-
-            def predicted(
-                step: Vector,
-                at: Vector = levels,
-                by: Vector = slopes,
-                per: Vector = sizes,
-                now: float = violation,
-            ) -> tuple[float, Vector]:
-                total, gradient = _squares(at + step @ by, self._limits, per)
-                return total / now, by @ gradient / now
-
-            room = np.clip(
-                (np.array(self._bounds.at(handles)) - values[handles]) / scaling.columns[handles],
-                -radius,
-                radius,
+            room = (np.array(self._bounds.at(handles)) - values[handles]) / scaling.columns[handles]
+            step = _best_step(
+                levels, self._slopes(values, shifts), limits, sizes, np.clip(room, -radius, radius)
             )
-            step = minimize(predicted, np.zeros(len(handles)), jac=True, bounds=room.T, method="L-BFGS-B").x
             trial = self.simulate(values + step @ shifts)
             if trial is not None and _squares(self._levels(trial), limits, sizes)[0] < 0.99 * violation:
                 values, radius = trial, min(1.5 * radius, 0.7)
             else:
-                radius /= 4
+                radius = min(radius, abs(step).max()) / 3
         return values
 
     @property
@@ -103,11 +89,27 @@ class Hybrid:
         """What is limited: the rows that are not simulated, then the columns."""
         return np.concatenate([self._problem.derivatives(values)[0][:-1][~self._equations], values])
 
-    def _change(self, values: Vector, shift: Vector) -> Vector:
-        derivatives = self._problem.derivatives
+    def _slopes(self, values: Vector, shifts: Vector) -> Vector:
+        """How each shift changes the levels."""
+        derivatives, count = self._problem.derivatives, len(self._equations) + 1
         slopes = np.nan_to_num(derivatives(values)[1], posinf=0.0, neginf=0.0)
-        rows = np.bincount(derivatives.rows, slopes * shift[derivatives.columns], len(self._equations) + 1)
-        return np.concatenate([rows[:-1][~self._equations], shift])
+        rows = np.array(
+            [np.bincount(derivatives.rows, slopes * shift[derivatives.columns], count) for shift in shifts]
+        )
+        return np.hstack([rows[:, :-1][:, ~self._equations], shifts])
+
+
+def _best_step(levels: Vector, slopes: Vector, limits: Limits, sizes: Vector, room: Vector) -> Vector:
+    """The step within its `room` that leaves the least violation, if the levels are linear in it."""
+    from scipy.optimize import minimize
+
+    now = _squares(levels, limits, sizes)[0]
+
+    def predicted(step: Vector) -> tuple[float, Vector]:
+        total, gradient = _squares(levels + step @ slopes, limits, sizes)
+        return total / now + _RESTRAINT * step @ step, slopes @ gradient / now + 2 * _RESTRAINT * step
+
+    return minimize(predicted, np.zeros(len(slopes)), jac=True, bounds=room.T, method="L-BFGS-B").x  # type: ignore[no-any-return]
 
 
 def _squares(levels: Vector, limits: Limits, sizes: Vector) -> tuple[float, Vector]:

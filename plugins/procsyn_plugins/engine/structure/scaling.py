@@ -21,8 +21,18 @@ def scaling_at(problem: Reduced, values: Vector) -> Scaling:
     derivatives = problem.derivatives
     slopes = _slopes(derivatives, values)
     sizes = column_sizes(derivatives, slopes, values, problem.box, problem.limits)
+    if problem.program.is_rigorous:
+        sizes = np.maximum(sizes, _largest_sibling(problem, values))
     largest = _largest_terms(derivatives, slopes, sizes)
     return Scaling(sizes, np.where(largest > 1e-12, largest, 1.0))
+
+
+def _largest_sibling(problem: Reduced, values: Vector) -> Vector:
+    """A trace on a tray may become its main component. Scaled by its own size, it could hardly move."""
+    families = problem.program.families
+    largest = np.zeros(len(families))
+    np.maximum.at(largest, families, np.abs(problem.expand(values)))
+    return largest[families[problem.columns]]
 
 
 def column_sizes(

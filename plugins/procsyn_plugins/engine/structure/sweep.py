@@ -51,6 +51,18 @@ class Sweep:
             unit.project(point, in_force[unit.rows], box)
         return point
 
+    def suggestions(self, point: Vector) -> dict[int, float]:
+        """The values that estimates give to integers of their own units, in one rough pass."""
+        program, point, found = self._program, point.copy(), {}
+        in_force = program.in_force(point)
+        for unit in chain(*self._route(point)):
+            self._estimate(unit, point, in_force, program.box)
+            if not unit.is_large:
+                unit.project(point, in_force[unit.rows], program.box)
+            own = (program.columns[id(v)] for v in unit.step.handles if id(v) in program.columns)
+            found |= {j: program.variables[j].value for j in own if program.discrete[j]}
+        return found
+
     def _route(self, point: Vector) -> list[list["_Unit"]]:
         in_force = self._program.in_force(point)
         groups = self._flowsheet.route(self._holds(in_force)) if self._flowsheet else ()

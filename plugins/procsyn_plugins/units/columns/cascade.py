@@ -16,7 +16,7 @@ from procsyn import Expression, Phase, ProblemError, Spec, State, UnitModel, Val
 from procsyn.properties import PhaseKind
 
 KINDS: tuple[PhaseKind, PhaseKind] = ("liquid", "vapour")
-_FRACTIONS = (-0.05, 1.05)
+_FRACTIONS = (-1e-4, 1.05)
 _MOST_FLOW, _MOST_HEAT = 1e7, 1e13  # mol/s, W
 
 

@@ -16,7 +16,7 @@ from procsyn_plugins.units.columns.shortcuts import FeedAnalysis, reflux_for
 from procsyn_plugins.units.specs import at_least, non_negative, number
 
 _CONDENSERS: Mapping[str, Expression] = {"total": 0, "partial": 1, "mixed": Range(0, 1)}
-_USUAL_RECOVERY = 0.99
+_USUAL_RECOVERY, _SHARP = 0.99, 0.999
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,6 @@ class Column(Distillation):
     trays: Spec = None
     above_feed: Spec = None
     below_feed: Spec = None
-    boilup_ratio: Spec = None
     condenser: Literal["total", "partial", "mixed"] = "total"
     condenser_temperature: Spec = None
     pressure_drop: Value | None = None
@@ -101,9 +100,6 @@ class Column(Distillation):
             unit, unit.variable("vapour in distillate", share) if self.condenser == "mixed" else share
         )
         unit.specify("trays", cascade.tray_count, self.trays)
-        unit.specify(
-            "boilup ratio", reboiler.total["vapour"], self.boilup_ratio, per=reboiler.total["liquid"]
-        )
         unit.specify("condenser temperature", condenser.temperature, self.condenser_temperature, "K")
         self._specify_products(unit)
 
@@ -115,6 +111,7 @@ class Column(Distillation):
             if self.condenser == "mixed":
                 share = start(unit.block.component("vapour in distillate"), _uncondensed(feed, distillate))
             self._start_stages(unit, feed, share * distillate, boilup)
+            self._suggest_trays(unit, feed)
 
     @property
     def _keys(self) -> tuple[str, str] | None:
@@ -172,6 +169,17 @@ class Column(Distillation):
                 at_least(unit, f"{key} recovery", spec, unit[port].flow[key], unit["inlet"].flow[key])
         purities(unit, "top", self.top_purity)
         purities(unit, "bottom", self.bottom_purity)
+
+    def _suggest_trays(self, unit: UnitModel, feed: FeedAnalysis) -> None:
+        """As many as could be of use. With far more, a front in composition could stand on any of them."""
+        recoveries = (
+            max(_least(unit, self.light_recovery), _SHARP),
+            max(_least(unit, self.heavy_recovery), _SHARP),
+        )
+        fewest = feed.fewest_stages(*(self._keys or feed.likely_keys()), recoveries)
+        for side in ("above", "below") if self._keys and not self.side_draws else ():
+            if (count := unit.block.component(f"trays {side} feed")) is not None:
+                start(count, round((1.3 * fewest + 2) / number(unit.value(self.efficiency), 1)))
 
     def _start_flows(self, unit: UnitModel, feed: FeedAnalysis) -> tuple[float, float]:
         """Start the draws and the reflux by Fenske, Underwood and Gilliland; return distillate and boil-up."""

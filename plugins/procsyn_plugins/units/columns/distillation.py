@@ -23,9 +23,11 @@ class Distillation(Shell):
 
     Attributes:
         reflux_ratio: Reflux over distillate.
+        boilup_ratio: Vapour from the reboiler over bottoms.
     """
 
     reflux_ratio: Spec = Range(0.01, 100)
+    boilup_ratio: Spec = None
 
     def diagnose(self, unit: UnitModel) -> Iterator[str]:
         return diagnosis.limits_reached(
@@ -56,7 +58,9 @@ class Distillation(Shell):
         cascade.draw(str(self.outlets[0]), condenser, distillate, vapour_share)
         cascade.draw(str(self.outlets[-1]), reboiler, bottoms, 0)
         cascade.close()
-        unit.report("boilup ratio", lambda: value(boilup) / (value(bottoms) or 1.0))
+        unit.equation(
+            "boil-up", boilup == unit.variable("boilup ratio", non_negative(self.boilup_ratio)) * bottoms
+        )
         report_profiles(cascade)
         top, bottom = condenser.phases["vapour"], reboiler.phases["vapour"]
         exchangers = end_exchangers(unit, (cooling, top), (heating, bottom))
@@ -79,5 +83,8 @@ class Distillation(Shell):
         profile = Profile(cascade, {cascade.feeds[0][1]: feed.vapour_share}, boiled, feed.temperature)
         profile.distil()
         duties = profile.store()
+        start(
+            unit.block.component("boilup ratio"), value(reboiler.total["vapour"] / reboiler.total["liquid"])
+        )
         start(unit.block.component("condenser duty"), -duties[condenser])
         start(unit.block.component("reboiler duty"), duties[reboiler])

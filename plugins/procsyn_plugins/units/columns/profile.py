@@ -1,9 +1,10 @@
-"""Starting profiles for a cascade: constant molar overflow, solved for the temperatures.
+"""Starting profiles for a cascade, by the bubble-point and sum-rates methods.
 
 At given K-values the component balances are linear, so every iterate is positive and balanced, however
-pure its products. A tray that is absent is one with an efficiency of zero.
+pure its products.
 """
 
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
@@ -15,11 +16,12 @@ from procsyn.search import Vector
 from procsyn_plugins.units.columns.cascade import KINDS, Cascade, Stage
 from procsyn_plugins.units.columns.shell import start
 
+_ENERGY_ROUNDS = 4
 _PASSES, _TOLERANCE, _LARGEST_STEP = 60, 2e-3, 0.03
 
 
 class Profile:
-    """Numbers for each stage. Liquids are entries 0 to N - 1 of a vector, and vapours the N after them.
+    """Numbers for the N stages present. Liquids are entries 0 to N - 1 of a vector, and vapours the N after.
 
     Args:
         vapour_fed: For each fed stage, the share of its feed that joins the vapour.
@@ -34,21 +36,38 @@ class Profile:
         boiled: Mapping[Stage, float],
         temperature: float,
     ) -> None:
-        self._cascade, self._stages, self._package = cascade, cascade.stages, cascade.unit.properties
+        self._cascade, self._package = cascade, cascade.unit.properties
+        self._stages = [stage for stage in cascade.stages if stage.is_present]
         self._place = {stage: number for number, stage in enumerate(self._stages)}
         count, names = len(self._stages), self._package.components
         self._fed = np.zeros((count, len(names)))
         for state, stage in cascade.feeds:
             self._fed[self._place[stage]] += [max(value(state.flow[name]), 0.0) for name in names]
         self._efficiency = np.array(
-            [value(s.flag) * value(s.efficiency if s.efficiency is not None else 1) for s in self._stages]
+            [value(s.efficiency if s.efficiency is not None else 1) for s in self._stages]
         )
         self._pressure = [value(stage.pressure) for stage in self._stages]
         self._temperature = np.full(count, temperature)
         self._fractions = np.tile(self._fed.sum(axis=0) / self._fed.sum(), (2 * count, 1))
-        self._shares = self._overflow(vapour_fed, boiled)
+        self._route()
+        rising = self._fed.sum(axis=1) * [vapour_fed.get(stage, 0.0) for stage in self._stages]
+        held = {stage: (count + self._place[stage], flow) for stage, flow in boiled.items()}
+        self._least = 1e-9 * self._fed.sum()
+        self._totals = np.maximum(self._flows(np.repeat([0.0, 1.0], count), rising, held), self._least)
 
     def distil(self) -> None:
+        """Constant molar overflow, then energy balances at the same reflux for as long as they differ."""
+        condenser, reboiler, count = self._stages[0], self._stages[-1], len(self._stages)
+        held = {condenser: (count, self._totals[count]), reboiler: (0, self._totals[0])}
+        self._boil()
+        for _ in range(_ENERGY_ROUNDS):
+            wanted = np.maximum(self._flows(*self._enthalpies(), held), self._least)
+            if (wanted < 0.2 * self._totals).any() or abs(np.log(wanted / self._totals)).max() < 0.15:
+                break
+            self._totals = wanted
+            self._boil()
+
+    def _boil(self) -> None:
         """Newton's method on the bubble-point conditions, held back while it is far off."""
         count, slopes = len(self._stages), self._slopes()
         low, high = self._cascade.limits
@@ -69,7 +88,8 @@ class Profile:
                 )
                 jacobian += weights[:, [i]] * solve(pushes)[:count]
             step = np.linalg.solve(jacobian, -misfit)
-            step *= min(1.0, _LARGEST_STEP / abs(step).max())
+            step[(self._temperature == low) & (step < 0) | (self._temperature == high) & (step > 0)] = 0.0
+            step *= _LARGEST_STEP / max(_LARGEST_STEP, abs(step).max())
             self._temperature = np.clip(self._temperature * np.exp(step), low, high)
         self._fractions = amounts / amounts.sum(axis=1, keepdims=True)
 
@@ -84,55 +104,90 @@ class Profile:
 
     def store(self) -> dict[Stage, float]:
         """Start the stages and the ports at these values, and return the heat that each stage needs, W."""
-        count, names, k = len(self._stages), self._package.components, self._k_values()
-        heat = self._totals * [self._phase(entry).enthalpy for entry in range(2 * count)]
-        surplus = heat[:count] + heat[count:] - self._shares @ heat
-        for state, stage in self._cascade.feeds:
-            surplus[self._place[stage]] -= value(state.total * state.enthalpy)
+        count, k = len(self._stages), self._k_values()
+        molar, heat_fed = self._enthalpies()
         for n, stage in enumerate(self._stages):
-            x, y = self._fractions[n], self._fractions[count + n]
-            ideal = k[n] * x / (k[n] @ x)
-            vectors = {
-                "x": x,
-                "y": y if stage.is_present or stage.efficiency is not None else ideal,
-                "ideal": ideal,
-            }
-            for name, fractions in vectors.items():
-                if (variable := stage.block.component(name)) is not None:
-                    variable.set_values(
-                        dict(zip(names, fractions.tolist(), strict=True)), skip_validation=True
-                    )
-            start(stage.temperature, float(self._temperature[n]))
-            for kind, entry in zip(KINDS, (n, count + n), strict=True):
-                total = start(stage.total[kind], float(self._totals[entry]))
-                if stage.is_optional:
-                    start(stage.block.heat[kind], float(heat[entry]))
-                    for name, share in zip(names, self._fractions[entry].tolist(), strict=True):
-                        start(stage.block.leaving[kind, name], total * share)
+            self._store(stage, [(entry, self._totals[entry]) for entry in (n, count + n)], k[n], molar)
+        for stage, passing in self._passing.items():  # an absent tray starts as the one above it
+            flows = [
+                (j, self._totals[j] - self._taken[j] if stated is None else stated)
+                for j, stated in map(passing.__getitem__, KINDS)
+            ]
+            self._store(stage, flows, k[flows[0][0]], molar)
         self._cascade.guess_outlets()
+        heat = self._totals * molar
+        surplus = heat[:count] + heat[count:] - self._shares @ heat - heat_fed
         return dict(zip(self._stages, surplus.tolist(), strict=True))
 
-    def _overflow(self, vapour_fed: Mapping[Stage, float], boiled: Mapping[Stage, float]) -> Vector:
-        """Set the total flows, and return the share of each that goes to each stage."""
+    def _store(self, stage: Stage, flows: list[tuple[int, float]], k: Vector, molar: Vector) -> None:
+        """`flows` are the entry and the amount of the liquid that leaves it, and of the vapour."""
+        names, (n, _), block = self._package.components, flows[0], stage.block
+        x = self._fractions[n]
+        for name, fractions in {
+            "x": x,
+            "y": self._fractions[len(self._stages) + n],
+            "ideal": k * x / (k @ x),
+        }.items():
+            if (variable := block.component(name)) is not None:
+                variable.set_values(dict(zip(names, fractions.tolist(), strict=True)), skip_validation=True)
+        start(stage.temperature, float(self._temperature[n]))
+        for kind, (entry, amount) in zip(KINDS, flows, strict=True):
+            total = start(stage.total[kind], float(amount))
+            if stage.is_optional:
+                start(block.heat[kind], total * float(molar[entry]))
+                for name, share in zip(names, self._fractions[entry].tolist(), strict=True):
+                    start(block.leaving[kind, name], total * share)
+
+    def _route(self) -> None:
+        """Which flow goes to which stage: all that is left of it, or a fixed amount."""
         count = len(self._stages)
-        rest, stated = np.zeros((count, 2 * count)), np.zeros((count + 1, 2 * count))
-        for link in self._cascade.links:
-            source = self._place[link.source] + count * KINDS.index(link.kind)
+        self._rest, stated = np.zeros((count, 2 * count)), np.zeros((count + 1, 2 * count))
+        onward = {(link.source, link.kind): link.target for link in self._cascade.links}
+        self._passing: dict[Stage, dict[str, tuple[int, float | None]]] = defaultdict(dict)
+        for link in (link for link in self._cascade.links if link.source in self._place):
+            source, target, passed = (
+                self._place[link.source] + count * KINDS.index(link.kind),
+                link.target,
+                [],
+            )
+            while target and target not in self._place:
+                passed.append(target)
+                target = onward[target, link.kind]
+            for absent in passed if target else ():
+                self._passing[absent][link.kind] = source, None if link.amount is None else value(link.amount)
             if link.amount is not None:
-                stated[self._place[link.target] if link.target else count, source] += value(link.amount)
-            elif link.target:
-                rest[self._place[link.target], source] = 1.0
-        fixed = stated[:count] - rest * stated.sum(axis=0)
-        is_vapour, fed = np.arange(2 * count) >= count, self._fed.sum(axis=1)
-        rising = fed * [vapour_fed.get(stage, 0.0) for stage in self._stages]
-        own = np.hstack([np.eye(count)] * 2)
-        matrix = np.vstack([own - rest, (own - rest) * is_vapour])
-        known = np.concatenate([fed + fixed.sum(axis=1), rising + fixed @ is_vapour])
-        for stage, vapour in boiled.items():
-            row = count + self._place[stage]
-            matrix[row], known[row] = np.arange(2 * count) == row, vapour
-        self._totals = np.maximum(np.linalg.solve(matrix, known), 1e-9 * fed.sum())
-        return np.maximum(rest + fixed / self._totals, 0.0)  # type: ignore[no-any-return]
+                stated[self._place[target] if target else count, source] += value(link.amount)
+            elif target:
+                self._rest[self._place[target], source] = 1.0
+        self._taken = stated.sum(axis=0)
+        self._fixed = stated[:count] - self._rest * self._taken
+
+    def _flows(self, heat: Vector, heat_fed: Vector, held: Mapping[Stage, tuple[int, float]]) -> Vector:
+        """Total flows from the balances of moles and of `heat` per mole. A `held` stage fixes some flow instead."""
+        count = len(self._stages)
+        net = np.hstack([np.eye(count)] * 2) - self._rest
+        matrix = np.vstack([net, net * heat])
+        known = np.concatenate(
+            [self._fed.sum(axis=1) + self._fixed.sum(axis=1), heat_fed + self._fixed @ heat]
+        )
+        for stage, (entry, flow) in held.items():
+            matrix[count + self._place[stage]], known[count + self._place[stage]] = (
+                np.arange(2 * count) == entry,
+                flow,
+            )
+        return np.linalg.solve(matrix, known)
+
+    def _enthalpies(self) -> tuple[Vector, Vector]:
+        """Of each flow, J/mol, and of what is fed to each stage, W."""
+        fed = np.zeros(len(self._stages))
+        for state, stage in self._cascade.feeds:
+            fed[self._place[stage]] += value(state.total * state.enthalpy)
+        return np.array([self._phase(entry).enthalpy for entry in range(2 * len(fed))]), fed
+
+    @property
+    def _shares(self) -> Vector:
+        """The share of each flow that goes to each stage."""
+        return np.maximum(self._rest + self._fixed / self._totals, 0.0)  # type: ignore[no-any-return]
 
     def _balance(self, k: Vector) -> tuple[Vector, list[Any]]:
         """Unnormalized fractions, and each component's factorized balances and Murphree equations."""
