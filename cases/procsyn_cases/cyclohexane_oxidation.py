@@ -56,8 +56,8 @@ def build(recycle: Treatment = "pure") -> Problem:
         heavy_recovery=PURITY,
         pressure="1.013 bar",
         trays=Range(1, 29),
-        above_feed=Range(0, 18),
-        below_feed=Range(0, 18),
+        above_feed=Range(0, 26),
+        below_feed=Range(0, 14),
         reflux_ratio=Range(0.01, 10),
     )
     # KA oil that goes round with the cyclohexane is not lost, unless the recycle is counted as pure.

@@ -164,6 +164,10 @@ class Search(Protocol):
         """The Pyomo variable of each column."""
 
     @property
+    def start(self) -> Vector:
+        """The model's own value of each column. For a count it is as many as could be of use."""
+
+    @property
     def relaxable(self) -> Sequence[Choice]:
         """Those of the choices that switch no equation on or off, such as tray counts."""
 
@@ -196,15 +200,12 @@ class Search(Protocol):
     def solve_globally(self, structure: Structure, seconds: float = math.inf) -> Solution:
         """Optimize one structure until it is settled or the seconds are used."""
 
-    def suggestions(self, structure: Structure) -> Mapping[str, float]:
-        """Ample values for `relaxable` choices, from the estimates of the units that own them."""
-
     def attempt(
         self, structure: Structure, start: Vector | None = None, *, thorough: bool = False
     ) -> Relaxed:
         """Optimize a structure without ranking it: quick for many that differ only in `relaxable` choices.
 
-        With no `start` it takes the first rungs of the ladder, or with `thorough` all; then a failure counts.
+        With no `start` it takes the ladder's first. With `thorough` it climbs on, and a failure counts.
         """
 
     def relax(self, structure: Structure, start: Vector, slack: float = 0.25) -> Relaxed:
@@ -305,6 +306,9 @@ class Attempt(Protocol):
 
     def meet_specifications(self, point: Vector) -> Vector:
         """The steady state nearest to meeting the specifications, by moving the handles of this one."""
+
+    def descend(self, point: Vector) -> Vector:
+        """A better point than a feasible one, by optimizing with the handles in a box that moves along."""
 
     def follow_graph(self, known: Solution | None = None) -> Vector:
         """A point from a pass along the flowsheet, keeping `known` for the units that it has."""

@@ -40,6 +40,7 @@ class Staged:
 
     The pass along the graph solves the reactors and flashes, then each column, with the recycles open. A
     simulation closes them, and a small optimization around it moves the handles to meet the specifications.
+    From there the objective is lowered in short steps.
     """
 
     name: ClassVar[str] = "staged"
@@ -49,7 +50,7 @@ class Staged:
 
     def starts(self, attempt: Attempt) -> Iterator[Vector]:
         if attempt.is_rigorous and (steady := attempt.simulate(attempt.follow_graph())) is not None:
-            yield attempt.meet_specifications(steady)
+            yield attempt.descend(attempt.meet_specifications(steady))
 
 
 class Continuation:

@@ -61,7 +61,11 @@ def build(recycle: Treatment = "held") -> Problem:
     compressor = Compressor(efficiency=0.75, capital=PowerLaw("0.815 kUSD", "1 kW", 1, fixed="7.155 kUSD"))
     columns = _columns(plant, recycle)
     back = plant.add("recycle", recycle_of("toluene", recycle, plant.parameter("recycle_purity", 0.99)))
-    benzene = Product(flow=plant.parameter("production", "124.8 kmol/h"), price=price["benzene"])
+    benzene = Product(
+        flow=plant.parameter("production", "124.8 kmol/h"),
+        price=price["benzene"],
+        vapour_fraction=Range(high=1e-3),
+    )
 
     plant.connect(preheater["cold_outlet"], plant.add("furnace", furnace), reactor, quench)
     plant.connect(quench, preheater["hot_inlet"], temperature=Range(high="894.3 K"))

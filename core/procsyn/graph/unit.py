@@ -141,7 +141,7 @@ class UnitModel(Protocol):
         """A number of like parts in a row, such as trays, and a flag for each: 1 if it is there, else 0.
 
         With a `Range` the count is a discrete choice, and a strategy may relax the flags to fractions.
-        A value that `estimate` leaves in the count is a suggestion of where to begin.
+        A search begins at the count's value, which is its high limit unless `build` lowers it.
         """
 
     def equation(self, name: str, relations: Relations, holdups: Mapping[Any, Any] | None = None) -> None:

@@ -1,6 +1,7 @@
 """The search context: what a strategy solves structures and reads the model through."""
 
 import math
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
@@ -22,7 +23,7 @@ from procsyn_plugins.engine.structure.subproblem import Subproblem
 from procsyn_plugins.engine.structure.toolkit import Solved, Toolkit
 from procsyn_plugins.engine.translation.translate import translate
 
-_POINTS_FOR_SCALE = 20
+_POINTS_FOR_SCALE, _STARTS_WITH_A_DESIGN = 20, 3
 
 
 class SearchContext:
@@ -30,6 +31,7 @@ class SearchContext:
 
     def __init__(self, toolkit: Toolkit, evidence: Evidence, is_child: bool = False) -> None:
         self._is_child = is_child
+        self._starts_tried: Counter[Structure] = Counter()
         self._relaxed: tuple[Structure, RelaxedProblem] | None = None
         self._toolkit, self._evidence = toolkit, evidence
         self._program, self._run, self._logic = toolkit.program, toolkit.run, toolkit.logic
@@ -47,6 +49,10 @@ class SearchContext:
     @property
     def variables(self) -> Sequence[Any]:
         return self._program.variables
+
+    @property
+    def start(self) -> Vector:
+        return self._program.start.copy()
 
     @property
     def relaxable(self) -> Sequence[Choice]:
@@ -99,24 +105,22 @@ class SearchContext:
         subproblem = self._subproblem(known.structure) if known.bound < cutoff else None
         return self._record(subproblem.solve_globally(known, cutoff, seconds)) if subproblem else known
 
-    def suggestions(self, structure: Structure) -> Mapping[str, float]:
-        point = self._logic.point(structure)
-        found = {} if point is None else self._toolkit.sweep.suggestions(point)
-        return {choice.name: found[choice.column] for choice in self.relaxable if choice.column in found}
-
     def attempt(
         self, structure: Structure, start: Vector | None = None, *, thorough: bool = False
     ) -> Relaxed:
         whole = self._logic.point(structure)
         if whole is None:
             return FAILED
-        found, subproblem = FAILED, Subproblem(self._toolkit, structure, whole, self._evidence.ranked)
         if (relaxed := self._relaxed_problem(structure, whole)) is None:
             self.solve(structure)  # presolve has ruled it out, and this records the proof
             return FAILED
+        if start is not None:
+            return relaxed.fix(start, whole, "trial")
+        found, subproblem = FAILED, Subproblem(self._toolkit, structure, whole, self._evidence.ranked)
+        most = 1 if not thorough else _STARTS_WITH_A_DESIGN if self._evidence.ranked else None
         with suppress(InfeasibleError, UndefinedError):
-            found = (
-                subproblem.attempt(relaxed, thorough) if start is None else relaxed.fix(start, whole, "trial")
+            found, self._starts_tried[structure] = subproblem.attempt(
+                relaxed, self._starts_tried[structure], most
             )
         if thorough and found.point is None:
             self._record(Solved(Solution(structure, Outcome.NOT_CONVERGED)))

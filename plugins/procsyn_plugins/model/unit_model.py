@@ -140,6 +140,7 @@ class UnitBlock:
             self._report(name, most, "")
             return int(most), [1] * int(most)
         number = self.variable(name, Range(fewest, most, integer=True))
+        number.value = round(most)
         flags = list(
             attach(self.block, f"{name} flag", Var(range(int(most - fewest)), within=Binary)).values()
         )

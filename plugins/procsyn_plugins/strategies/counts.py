@@ -63,11 +63,11 @@ class Counts:
         return self._given
 
     def ample(self) -> Structure:
-        """The fullest, less what the units' own estimates see no use for."""
+        """The fullest, less what the units themselves see no use for."""
         fullest = self.fullest()
-        suggested = self._search.suggestions(fullest)
+        start = self._search.start
         fewer = {
-            p: min(fullest[p], round(suggested.get(self._choices[p].name, fullest[p]))) for p in self.places
+            place: min(fullest[place], round(start[self._choices[place].column])) for place in self.places
         }
         return self._with(fullest, fewer) or fullest
 

@@ -37,7 +37,7 @@ def relax_units(search: Search, starts: int, generator: np.random.Generator) -> 
     hull = search.child(minlp)
     structure, binaries = next(hull.structures(), None), [choice.column for choice in hull.relaxable]
     for _ in range(starts if structure is not None else 0):
-        start = np.array([variable.value or 0.0 for variable in hull.variables])
+        start = hull.start
         start[binaries] = generator.uniform(size=len(binaries))
         if (point := tighten(hull, structure or (), start)) is not None:
             for variable, number in zip(hull.variables, point.tolist(), strict=True):

@@ -114,10 +114,11 @@ class _Descent:
         if like is not None:
             known = self._flowsheets[flowsheet_of(search, like.structure)].places
             counts.attempt(counts.fullest([place for place in counts.places if place not in known]))
-        if not counts.tried or counts.best[1].point is None:
+        if like is None or counts.best[1].point is None:
             ample = counts.ample()
-            is_enough = ample != counts.fullest() and counts.attempt(ample).point is not None
-            self._relax(counts, ample if is_enough else counts.fullest(), thorough=True)
+            is_enough = counts.attempt(ample, thorough=like is not None).point is not None
+            if is_enough or like is None:  # only the first design is worth a second try with every tray
+                self._relax(counts, ample if is_enough else counts.fullest(), thorough=True)
         if counts.best[1].point is None:
             self._try_other_counts(counts, structure)
             return

@@ -13,7 +13,7 @@ from procsyn_plugins.engine.solvers.threads import wait_for
 from procsyn_plugins.engine.structure.reduced import Optimum, Reduced
 from procsyn_plugins.engine.structure.scaling import Scaling, scaling_at
 
-Kind = Literal["cold", "warm", "trial", "rough"]
+Kind = Literal["cold", "warm", "trial", "rough", "boxed"]
 """Any start; one near the optimum; one a small step away, soon given up; and a solve that is only a hint."""
 
 _CASADI = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False, "no_nlp_grad": True}
@@ -32,8 +32,7 @@ _IPOPT = {
 }
 _WARM = {"mu_init": 1e-6, "bound_push": 1e-7, "bound_frac": 1e-7, "bound_mult_init_method": "mu-based"}
 _SIMULATED = {
-    "max_iter": 300,
-    "mu_init": 1e-5,
+    "mu_init": 1e-4,
     "bound_push": 1e-5,
     "bound_frac": 1e-5,
     "expect_infeasible_problem": "no",
@@ -47,6 +46,7 @@ push into the interior would undo it, and its usual barrier would outweigh the o
 _KINDS: dict[str, dict[str, Any]] = {
     "warm": _WARM,
     "trial": _WARM | {"max_iter": 50, "mu_init": 1e-5, "tol": 1e-7},
+    "boxed": {"max_iter": 60, "tol": 1e-5},
     "rough": {"tol": 1e-4, "acceptable_tol": 1e-2, "acceptable_constr_viol_tol": 1e-3, "acceptable_iter": 8},
 }
 _DERIVATIVES = {"grad_f": "grad_f", "jac_g": "jac_g", "hess_lag": "hess_l"}

@@ -9,6 +9,7 @@ import numpy as np
 from procsyn import Run
 from procsyn.search import Vector
 from procsyn_plugins.engine.program import Limits, Mask
+from procsyn_plugins.engine.solvers.ipopt import Ipopt
 from procsyn_plugins.engine.structure.reduced import Reduced
 from procsyn_plugins.engine.structure.scaling import scaling_at
 from procsyn_plugins.engine.structure.simulation import Simulation
@@ -16,6 +17,7 @@ from procsyn_plugins.engine.structure.simulation import Simulation
 _SLUGGISH = 1e-3
 """A handle moves in a simulation only where the equations leave it no choice."""
 _OUTER_STEPS, _SMALLEST_RADIUS, _MET = 25, 2e-3, 1e-7
+_BOXES = 12
 _RESTRAINT = 0.05
 """Keeps a handle that hardly helps from running to the edge of the trust region."""
 
@@ -78,6 +80,29 @@ class Hybrid:
                 values, radius = trial, min(1.5 * radius, 0.7)
             else:
                 radius = min(radius, abs(step).max()) / 3
+        return values
+
+    def descend(self, values: Vector, ipopt: Ipopt) -> Vector:
+        """Optimize from a feasible point, with the handles in a box that moves along.
+
+        Left free, Ipopt takes steps so long that trays come out with negative fractions, and may not return.
+        """
+        radius, handles, bounds = 0.25, self.handles, self._bounds
+        for _ in range(_BOXES):
+            reach = np.full(len(values), np.inf)
+            reach[handles] = radius * scaling_at(self._problem, values).columns[handles]
+            centre = bounds.clip(values)
+            found = ipopt.optimize(
+                values, bounds.within(Limits(centre - reach, centre + reach)), kind="boxed"
+            )
+            if not found.converged:
+                if (radius := radius / 3) < 0.02:
+                    break
+                continue
+            is_inside = (abs(found.values - centre) < 0.95 * reach).all()
+            values, radius = found.values, min(1.5 * radius, 0.6)
+            if is_inside:
+                break
         return values
 
     @property

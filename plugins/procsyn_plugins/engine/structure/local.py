@@ -71,6 +71,9 @@ class LocalProblem:
     def meet_specifications(self, point: Vector) -> Vector:
         return self._problem.expand(self._hybrid.meet_specifications(point[self._problem.columns]))
 
+    def descend(self, point: Vector) -> Vector:
+        return self._problem.expand(self._hybrid.descend(point[self._problem.columns], self._ipopt))
+
     def follow_graph(self, known: Solution | None = None) -> Vector:
         return (
             self._cold.copy()

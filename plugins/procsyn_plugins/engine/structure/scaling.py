@@ -24,6 +24,8 @@ def scaling_at(problem: Reduced, values: Vector) -> Scaling:
     if problem.program.is_rigorous:
         sizes = np.maximum(sizes, _largest_sibling(problem, values))
     largest = _largest_terms(derivatives, slopes, sizes)
+    if problem.program.is_rigorous:  # its start is a simulation, so the objective is near its true size
+        largest[-1] = min(largest[-1], _largest_terms(derivatives, slopes, np.abs(values))[-1] or np.inf)
     return Scaling(sizes, np.where(largest > 1e-12, largest, 1.0))
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -49,19 +50,17 @@ class Subproblem:
             lambda: self._linear() or self._polish(point, proven=False) or self._climb(False)
         )
 
-    def attempt(self, relaxed: RelaxedProblem, thorough: bool) -> Relaxed:
-        """The first start that converges on the flowsheet's relaxed problem, with the integers held."""
-        is_rescue = False
-        for rung in self._toolkit.ladder:
-            is_rescue |= getattr(rung, "rescue", False)
-            is_rationed = is_rescue and getattr(rung, "costly", True)
-            if (is_rescue and not thorough) or (is_rationed and not self._has_credit(type(rung))):
-                continue
-            for start in self._starts(rung):
-                if (found := relaxed.fix(start, self._point, "cold")).point is not None:
-                    self._toolkit.credit[type(rung)] += _CREDIT_FOR_SUCCESS * is_rationed
-                    return found
-        return FAILED
+    def attempt(self, relaxed: RelaxedProblem, tried: int, most: int | None) -> tuple[Relaxed, int]:
+        """The first start that converges on the flowsheet's relaxed problem, with the integers held.
+
+        It goes on from the starts already `tried` up to the `most`, and also returns how far it came.
+        """
+        starts = (start for rung in self._toolkit.ladder for start in self._starts(rung))
+        for start in islice(starts, tried, most):
+            tried += 1
+            if (found := relaxed.fix(start, self._point, "cold")).point is not None:
+                return found, tried
+        return FAILED, tried
 
     def solve_globally(self, known: Solution, cutoff: float, seconds: float) -> Solved:
         """Look for a point below `cutoff`, and for a bound."""
@@ -137,9 +136,8 @@ class Subproblem:
 
     def _may_try(self, method: type) -> bool:
         """Whether to spend on a costly method. One that keeps failing is dropped once there is a design."""
-        return not self._local.solved or self._has_credit(method)
-
-    def _has_credit(self, method: type) -> bool:
+        if not self._local.solved:
+            return True
         has_credit = self._toolkit.credit[method] > 0
         self._toolkit.credit[method] -= has_credit
         return has_credit

@@ -45,23 +45,44 @@ class Sweep:
             due = self._changed(list(chain(*route)), in_force, known)
             point = np.where(program.discrete, point, known)
         point = np.where(program.discrete, point, box.clip(point))
-        for unit in due:
+        self._pass(due, point, in_force, box)
+        if (
+            known is None
+            and program.is_rigorous
+            and self._resize(order := list(chain(*route)), point, in_force, box)
+        ):
+            self._pass(order, point, in_force, box)
+        return point
+
+    def _pass(self, units: list["_Unit"], point: Vector, in_force: Mask, box: Limits) -> None:
+        for unit in units:
             self._run.checkpoint()
             self._estimate(unit, point, in_force, box)
             unit.project(point, in_force[unit.rows], box)
-        return point
 
-    def suggestions(self, point: Vector) -> dict[int, float]:
-        """The values that estimates give to integers of their own units, in one rough pass."""
-        program, point, found = self._program, point.copy(), {}
-        in_force = program.in_force(point)
-        for unit in chain(*self._route(point)):
-            self._estimate(unit, point, in_force, program.box)
-            if not unit.is_large:
-                unit.project(point, in_force[unit.rows], program.box)
-            own = (program.columns[id(v)] for v in unit.step.handles if id(v) in program.columns)
-            found |= {j: program.variables[j].value for j in own if program.discrete[j]}
-        return found
+    def _resize(self, units: list["_Unit"], point: Vector, in_force: Mask, box: Limits) -> bool:
+        """Scale the free feeds, and all flows with them, to the production that is asked for. Was it far off?"""
+        program, flows = self._program, np.concatenate(self._program.species)
+        feeds = [
+            j for unit in units if not unit.step.inputs for j in unit.handles if box.lower[j] < box.upper[j]
+        ]
+        is_flow, factors = set(flows.tolist()).issuperset, []
+        for row, (coefficients, constant) in program.affine.items():
+            wanted = program.limits.lower[row] - constant
+            if (
+                in_force[row]
+                and wanted > 0
+                and min(coefficients.values(), default=0) > 0
+                and is_flow(coefficients)
+            ):
+                factors.append(
+                    wanted / max(sum(c * point[j] for j, c in coefficients.items()), 1e-3 * wanted)
+                )
+        if not feeds or not factors or 0.7 < max(factors) < 1.4 or (box.upper[flows] <= 1).all():
+            return False
+        scaled = [*feeds, *flows]
+        point[scaled] = box.at(scaled).clip(max(factors) * point[scaled])
+        return True
 
     def _route(self, point: Vector) -> list[list["_Unit"]]:
         in_force = self._program.in_force(point)
@@ -117,6 +138,7 @@ class _Unit:
         self.step, self._program, self._run = step, program, run
         self.rows = program.rows_of(step.constraints)
         self.unknowns, self._inputs = continuous(step.unknowns), continuous(step.inputs)
+        self.handles = continuous(step.handles)
         self.is_large = len(self.unknowns) > _LARGE or bool(step.unit and step.holdups)
 
     @cached_property

@@ -12,11 +12,12 @@ from procsyn.properties import PhaseKind
 from procsyn_plugins.units.columns.cascade import KINDS, Cascade
 from procsyn_plugins.units.columns.distillation import Distillation
 from procsyn_plugins.units.columns.shell import purities, start
-from procsyn_plugins.units.columns.shortcuts import FeedAnalysis, reflux_for
+from procsyn_plugins.units.columns.shortcuts import FeedAnalysis, fenske, lowest_volatility, reflux_for
 from procsyn_plugins.units.specs import at_least, non_negative, number
 
 _CONDENSERS: Mapping[str, Expression] = {"total": 0, "partial": 1, "mixed": Range(0, 1)}
 _USUAL_RECOVERY, _SHARP = 0.99, 0.999
+_HIGH_PRESSURE = 5e5  # Pa
 
 
 @dataclass(frozen=True)
@@ -102,6 +103,8 @@ class Column(Distillation):
         unit.specify("trays", cascade.tray_count, self.trays)
         unit.specify("condenser temperature", condenser.temperature, self.condenser_temperature, "K")
         self._specify_products(unit)
+        if self._keys and not self.side_draws:
+            self._suggest_trays(unit, self._keys)
 
     def estimate(self, unit: UnitModel) -> None:
         if value(unit["inlet"].total) > 0:
@@ -111,7 +114,6 @@ class Column(Distillation):
             if self.condenser == "mixed":
                 share = start(unit.block.component("vapour in distillate"), _uncondensed(feed, distillate))
             self._start_stages(unit, feed, share * distillate, boilup)
-            self._suggest_trays(unit, feed)
 
     @property
     def _keys(self) -> tuple[str, str] | None:
@@ -170,16 +172,18 @@ class Column(Distillation):
         purities(unit, "top", self.top_purity)
         purities(unit, "bottom", self.bottom_purity)
 
-    def _suggest_trays(self, unit: UnitModel, feed: FeedAnalysis) -> None:
+    def _suggest_trays(self, unit: UnitModel, keys: tuple[str, str]) -> None:
         """As many as could be of use. With far more, a front in composition could stand on any of them."""
+        highest = self.pressure.high if isinstance(self.pressure, Range) else self.pressure
+        pressure = _HIGH_PRESSURE if highest is None else number(unit.value(highest, "Pa"), _HIGH_PRESSURE)
         recoveries = (
             max(_least(unit, self.light_recovery), _SHARP),
             max(_least(unit, self.heavy_recovery), _SHARP),
         )
-        fewest = feed.fewest_stages(*(self._keys or feed.likely_keys()), recoveries)
-        for side in ("above", "below") if self._keys and not self.side_draws else ():
+        stages = fenske(lowest_volatility(unit.properties, keys, pressure), recoveries)
+        for side in ("above", "below"):
             if (count := unit.block.component(f"trays {side} feed")) is not None:
-                start(count, round((1.3 * fewest + 2) / number(unit.value(self.efficiency), 1)))
+                start(count, round((1.3 * stages + 3) / number(unit.value(self.efficiency), 1)))
 
     def _start_flows(self, unit: UnitModel, feed: FeedAnalysis) -> tuple[float, float]:
         """Start the draws and the reflux by Fenske, Underwood and Gilliland; return distillate and boil-up."""

@@ -54,6 +54,7 @@ class Distillation(Shell):
         ratio = unit.variable("reflux ratio", non_negative(self.reflux_ratio))
         unit.equation("reflux", condenser.total["liquid"] == (ratio + 1 - vapour_share) * distillate)
         unit.equation("vent", condenser.total["vapour"] == vapour_share * distillate)
+        condenser.total["vapour"].setlb(None)  # the share's own bound holds it, and two would be degenerate
         bottoms, boilup = reboiler.total["liquid"], reboiler.total["vapour"]
         cascade.draw(str(self.outlets[0]), condenser, distillate, vapour_share)
         cascade.draw(str(self.outlets[-1]), reboiler, bottoms, 0)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from pyomo.core import value
 
-from procsyn import Expression, State, UnitModel
+from procsyn import Expression, PropertyPackage, State, UnitModel
 from procsyn_plugins.properties.flashing import flash
 
 _TRACE = 1e-3
@@ -45,8 +45,7 @@ class FeedAnalysis:
 
     def fewest_stages(self, light: str, heavy: str, recoveries: tuple[float, float]) -> float:
         """Fenske's equation."""
-        separation = sum(math.log(share / (1 - share)) for share in recoveries)
-        return max(separation, 0.1) / max(math.log(self.volatility[light] / self.volatility[heavy]), 1e-3)
+        return fenske(self.volatility[light] / self.volatility[heavy], recoveries)
 
     def distillate(self, light: str, heavy: str, recoveries: tuple[float, float]) -> dict[str, float]:
         """Each component's flow overhead, distributed as at total reflux."""
@@ -73,6 +72,22 @@ class FeedAnalysis:
     def least_vapour(self, heavy: str, distillate: Mapping[str, float]) -> float:
         """Underwood's least flow of vapour above the feed, mol/s."""
         return max(float(underwood(self.volatility, distillate, self.root(heavy))), sum(distillate.values()))
+
+
+def fenske(volatility: float, recoveries: tuple[float, float]) -> float:
+    """Fenske's (1932) least number of stages."""
+    separation = sum(math.log(share / (1 - share)) for share in recoveries)
+    return max(separation, 0.1) / max(math.log(volatility), 1e-3)
+
+
+def lowest_volatility(package: PropertyPackage, keys: tuple[str, str], pressure: float) -> float:
+    """That of the light key over the heavy one, in the least favourable of three of their mixtures."""
+    ratios = []
+    for share in (0.02, 0.5, 0.98):
+        found = flash(package, {keys[0]: share, keys[1]: 1 - share}, pressure, vapour_fraction=1)
+        k = found.liquid.k_values(found.vapour)
+        ratios.append(k[keys[0]] / k[keys[1]])
+    return float(min(ratios))
 
 
 def underwood(
