@@ -6,7 +6,18 @@ columns' duties are charged in full. docs/rigorous-cases.md says what is assumed
 
 from dataclasses import replace
 
-from procsyn import Economics, Material, Measures, Problem, Range, Section, Superstructure, Utility
+from procsyn import (
+    Economics,
+    Material,
+    Measures,
+    PlantModel,
+    Problem,
+    Range,
+    Relations,
+    Section,
+    Superstructure,
+    Utility,
+)
 from procsyn_cases.hda_rigorous.reactor import Reactor
 from procsyn_cases.hda_shortcut import data
 from procsyn_cases.hda_shortcut.units import Fuel
@@ -61,11 +72,7 @@ def build(recycle: Treatment = "held") -> Problem:
     compressor = Compressor(efficiency=0.75, capital=PowerLaw("0.815 kUSD", "1 kW", 1, fixed="7.155 kUSD"))
     columns = _columns(plant, recycle)
     back = plant.add("recycle", recycle_of("toluene", recycle, plant.parameter("recycle_purity", 0.99)))
-    benzene = Product(
-        flow=plant.parameter("production", "124.8 kmol/h"),
-        price=price["benzene"],
-        vapour_fraction=Range(high=1e-3),
-    )
+    benzene = Product(flow=plant.parameter("production", "124.8 kmol/h"), price=price["benzene"])
 
     plant.connect(preheater["cold_outlet"], plant.add("furnace", furnace), reactor, quench)
     plant.connect(quench, preheater["hot_inlet"], temperature=Range(high="894.3 K"))
@@ -94,8 +101,7 @@ def build(recycle: Treatment = "held") -> Problem:
 def _columns(plant: Superstructure, recycle: Treatment) -> Section:
     """Each is priced by its keys. Any may meet the gases, and so has a condenser that can vent them."""
 
-    def column(trays: int, fixed: float, per_tray: float) -> Column:
-        side = Range(0, round(0.6 * trays))
+    def column(trays: int, sides: tuple[int, int], fixed: float, per_tray: float) -> Column:
         return Column(
             light_recovery=0.99,
             heavy_recovery=0.99,
@@ -103,19 +109,33 @@ def _columns(plant: Superstructure, recycle: Treatment) -> Section:
             condenser="mixed",
             efficiency=0.5,
             trays=Range(1, trays),
-            above_feed=side,
-            below_feed=side,
+            above_feed=Range(0, sides[0]),
+            below_feed=Range(0, sides[1]),
             capital=PowerLaw(f"{per_tray} kUSD", 1, 1, fixed=f"{fixed} kUSD"),
         )
 
     stabiliser = replace(
-        column(20, 1.126, 0.375),
+        column(20, (6, 14), 1.126, 0.375),
         pressure="1.02 MPa",
         condenser="partial",
         condenser_temperature=Range(high="320 K"),
     )
-    benzene, toluene = column(60, 16.3, 1.55), column(20, 3.9, 1.12)
+    benzene, toluene = column(60, (44, 28), 16.3, 1.55), column(20, (8, 14), 3.9, 1.12)
     if recycle == "optimized":  # what goes round with the toluene is not lost
         benzene, toluene = replace(benzene, light_recovery=None), replace(toluene, heavy_recovery=None)
     purity = {"benzene": plant.parameter("purity", 0.9997), "diphenyl": 0.99}
-    return column_sequences(plant, "columns", CUTS, [stabiliser, benzene, toluene], purity)
+    columns = column_sequences(plant, "columns", CUTS, [stabiliser, benzene, toluene], purity)
+    columns.constrain("only gases are vented", _vent_only_gases)
+    return columns
+
+
+def _vent_only_gases(model: PlantModel) -> Relations:
+    """The condenser is total unless the column's task includes the lights."""
+    with_lights = {
+        "benzene|toluene": ["lights, benzene / toluene", "lights, benzene / toluene, diphenyl"],
+        "toluene|diphenyl": ["lights, benzene, toluene / diphenyl"],
+    }
+    return [
+        model.variable(column, "vapour in distillate") <= sum(map(model.present, tasks))
+        for column, tasks in with_lights.items()
+    ]

@@ -23,7 +23,7 @@ from procsyn_plugins.engine.structure.subproblem import Subproblem
 from procsyn_plugins.engine.structure.toolkit import Solved, Toolkit
 from procsyn_plugins.engine.translation.translate import translate
 
-_POINTS_FOR_SCALE, _STARTS_WITH_A_DESIGN = 20, 3
+_POINTS_FOR_SCALE = 20
 
 
 class SearchContext:
@@ -31,7 +31,7 @@ class SearchContext:
 
     def __init__(self, toolkit: Toolkit, evidence: Evidence, is_child: bool = False) -> None:
         self._is_child = is_child
-        self._starts_tried: Counter[Structure] = Counter()
+        self._rungs_tried: Counter[Structure] = Counter()
         self._relaxed: tuple[Structure, RelaxedProblem] | None = None
         self._toolkit, self._evidence = toolkit, evidence
         self._program, self._run, self._logic = toolkit.program, toolkit.run, toolkit.logic
@@ -117,10 +117,9 @@ class SearchContext:
         if start is not None:
             return relaxed.fix(start, whole, "trial")
         found, subproblem = FAILED, Subproblem(self._toolkit, structure, whole, self._evidence.ranked)
-        most = 1 if not thorough else _STARTS_WITH_A_DESIGN if self._evidence.ranked else None
         with suppress(InfeasibleError, UndefinedError):
-            found, self._starts_tried[structure] = subproblem.attempt(
-                relaxed, self._starts_tried[structure], most
+            found, self._rungs_tried[structure] = subproblem.attempt(
+                relaxed, self._rungs_tried[structure], thorough
             )
         if thorough and found.point is None:
             self._record(Solved(Solution(structure, Outcome.NOT_CONVERGED)))

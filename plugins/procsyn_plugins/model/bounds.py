@@ -18,6 +18,8 @@ from procsyn.model import Origin
 Interval = tuple[float, float]
 
 _FREE: Interval = (-math.inf, math.inf)
+_LAST_GUESS = {False: 1e6, True: 1e11}
+"""For a variable of which nothing is known. Properties hide a duty in watts from propagation."""
 _USELESS = 1e4
 """A proven bound this many times the guess makes a worthless big-M, and gives way to the guess."""
 _MOST_OPERATIONS = 40
@@ -32,7 +34,7 @@ def derive_bounds(
     order: Sequence[Any],
     pairs: Iterable[tuple[Any, Any]],
     guesses: Mapping[Any, Interval],
-    last_guess: float,
+    is_rigorous: bool,
     run: Run,
 ) -> Mapping[Any, Origin]:
     """Bound every continuous variable of the model, and say where each bound comes from.
@@ -43,14 +45,14 @@ def derive_bounds(
         order: Constraints in the order of flow.
         pairs: The Disjuncts of each disjunction.
         guesses: Plausible bounds for the variables of streams.
-        last_guess: For a variable of which nothing is known.
+        is_rigorous: The model has physical properties. Its thousands of bounded helpers are then left alone.
     """
     variables = [
         v for v in model.component_data_objects(Var, descend_into=(Block, Disjunct)) if v.is_continuous()
     ]
     declared = ComponentMap((variable, _interval(variable)) for variable in variables)
     guessed: Any = ComponentMap()
-    propagation = _Propagation(model, order, pairs, run)
+    propagation = _Propagation(model, order, pairs, is_rigorous, run)
     propagation.sweep()
     propagation.sweep(backwards=True)
     for variable, guess in guesses.items():
@@ -59,7 +61,7 @@ def derive_bounds(
     for inputs_only in (True, False):  # what is computed from a guessed variable needs no guess of its own
         for variable in variables:
             if not (inputs_only and declared[variable] == _FREE):
-                reach = last_guess * max(
+                reach = _LAST_GUESS[is_rigorous] * max(
                     [1.0, *(abs(end) for end in _interval(variable) if math.isfinite(end))]
                 )
                 _assume(variable, (-reach, reach), _interval(variable), guessed)
@@ -75,7 +77,9 @@ def derive_bounds(
 class _Propagation:
     """Passes of Pyomo's FBBT over a GDP. A disjunction gives the hull of what its Disjuncts give."""
 
-    def __init__(self, model: Any, order: Sequence[Any], pairs: Iterable[tuple[Any, Any]], run: Run) -> None:
+    def __init__(
+        self, model: Any, order: Sequence[Any], pairs: Iterable[tuple[Any, Any]], open_only: bool, run: Run
+    ) -> None:
         self._run = run
         rank = {id(constraint): index for index, constraint in enumerate(order)}
 
@@ -84,7 +88,12 @@ class _Propagation:
         def constraints(block: Any) -> list[Any]:
             found: list[Any] = []
             for constraint in block.component_data_objects(Constraint, active=True):
-                (skipped if _is_intricate(constraint.body) else found).append(constraint)
+                is_skipped = (
+                    _is_intricate(constraint.body)
+                    or open_only
+                    and all(None not in v.bounds for v in _variables([constraint]).values())
+                )
+                (skipped if is_skipped else found).append(constraint)
             return sorted(found, key=lambda constraint: rank.get(id(constraint), len(rank)))
 
         # An item is a list of alternatives, each a list of constraints.

@@ -46,10 +46,8 @@ def build(problem: Problem, graph: Superstructure, run: Run) -> Model:
 
     routes = Routes(operations, piping, plant.extra)
     order = [constraint for step in routes.steps for constraint in step.constraints]
-    # Properties hide a duty in watts from propagation, so there the last guess must leave room for one.
-    last_guess = 1e11 if graph.material.properties else 1e6
-    pairs = context.switches.pairs.values()
-    origins = derive_bounds(context.model, order, pairs, _guesses(plant), last_guess, run)
+    pairs, is_rigorous = context.switches.pairs.values(), graph.material.properties is not None
+    origins = derive_bounds(context.model, order, pairs, _guesses(plant), is_rigorous, run)
     _start_variables(plant)
     flowsheet = GraphFlowsheet(plant, origins, routes)
     return Model(context.model, flowsheet, objective.name, measures | {"objective": objective.measure})

@@ -10,7 +10,7 @@ from procsyn.search import Structure, Vector
 
 _WHOLE = 1e-4
 """Stands for a slack of zero, which would leave an interior-point solver no interior."""
-_MOST_SOLVES = 8
+_MOST_SOLVES = 4
 
 
 def tighten(search: Search, structure: Structure, start: Vector) -> Vector | None:

@@ -111,14 +111,13 @@ class _Descent:
         if not counts.places:
             search.solve(structure)
             return
-        if like is not None:
+        if like is None:
+            is_enough = counts.attempt(counts.ample()).point is not None
+            self._relax(counts, counts.ample() if is_enough else counts.fullest(), thorough=True)
+        else:
             known = self._flowsheets[flowsheet_of(search, like.structure)].places
-            counts.attempt(counts.fullest([place for place in counts.places if place not in known]))
-        if like is None or counts.best[1].point is None:
-            ample = counts.ample()
-            is_enough = counts.attempt(ample, thorough=like is not None).point is not None
-            if is_enough or like is None:  # only the first design is worth a second try with every tray
-                self._relax(counts, ample if is_enough else counts.fullest(), thorough=True)
+            if counts.attempt(counts.fullest([p for p in counts.places if p not in known])).point is None:
+                counts.attempt(counts.ample(), thorough=True)
         if counts.best[1].point is None:
             self._try_other_counts(counts, structure)
             return

@@ -13,8 +13,8 @@ from procsyn_plugins.engine.solvers.threads import wait_for
 from procsyn_plugins.engine.structure.reduced import Optimum, Reduced
 from procsyn_plugins.engine.structure.scaling import Scaling, scaling_at
 
-Kind = Literal["cold", "warm", "trial", "rough", "boxed"]
-"""Any start; one near the optimum; one a small step away, soon given up; and a solve that is only a hint."""
+Kind = Literal["cold", "warm", "trial", "tightened", "boxed", "rough"]
+"""Any start; one near the optimum; three a short step away, and soon given up; and one that is only a hint."""
 
 _CASADI = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False, "no_nlp_grad": True}
 _IPOPT = {
@@ -46,8 +46,13 @@ push into the interior would undo it, and its usual barrier would outweigh the o
 _KINDS: dict[str, dict[str, Any]] = {
     "warm": _WARM,
     "trial": _WARM | {"max_iter": 50, "mu_init": 1e-5, "tol": 1e-7},
+    "tightened": _WARM | {"max_iter": 80, "mu_init": 1e-5, "tol": 1e-5},
     "boxed": {"max_iter": 60, "tol": 1e-5},
     "rough": {"tol": 1e-4, "acceptable_tol": 1e-2, "acceptable_constr_viol_tol": 1e-3, "acceptable_iter": 8},
+}
+_GUIDED = {"warm_start_init_point": "yes", "mu_init": 1e-6} | {
+    f"warm_start_{name}": 1e-6
+    for name in ("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac", "mult_bound_push")
 }
 _DERIVATIVES = {"grad_f": "grad_f", "jac_g": "jac_g", "hess_lag": "hess_l"}
 _TOLERANCES = {"Solve_Succeeded": 1e-9, "Solved_To_Acceptable_Level": 1e-7}
@@ -69,16 +74,24 @@ class Ipopt:
         self._padding = max(0, equations - len(problem.columns) + 1)
 
     def optimize(
-        self, start: Vector, bounds: Limits, limits: Limits | None = None, kind: Kind = "cold"
+        self,
+        start: Vector,
+        bounds: Limits,
+        limits: Limits | None = None,
+        kind: Kind = "cold",
+        guide: Optimum | None = None,
     ) -> Optimum:
-        """A local optimum, or the point where the solver gave up. `limits` replace those of the rows."""
+        """A local optimum, or the point where the solver gave up. `limits` replace those of the rows.
+
+        The multipliers start from those of the `guide`.
+        """
         idle = np.full(self._padding, np.inf)
         rest = limits or self._problem.limits, Limits(-idle, idle), idle[:0]
         # A trace falls by orders of magnitude from tray to tray. Its bound of zero would cut short every
         # step that overshoots, although the equations keep it positive by themselves.
         room = np.where((bounds.lower == 0) & (bounds.upper > 0) & (start < self._traces), self._traces, 0.0)
-        optimum, scaling = self._solve(kind, start, Limits(bounds.lower - room, bounds.upper), *rest)
-        if (optimum.values < bounds.lower - 1e-7 * room)[room > 0].any() and optimum.converged:
+        optimum, scaling = self._solve(kind, start, Limits(bounds.lower - room, bounds.upper), *rest, guide)
+        if (optimum.values < bounds.lower - 5e-7 * room)[room > 0].any() and optimum.converged:
             optimum, scaling = self._solve(kind, optimum.values, bounds, *rest)
         return optimum._replace(
             values=bounds.clip(optimum.values),
@@ -94,20 +107,23 @@ class Ipopt:
             "elastic", start, bounds, self._problem.limits, Limits(slacks, slacks + np.inf), weights
         )[0]
 
-    def _solver(self, kind: str) -> Any:
-        if kind not in self._solvers:
+    def _solver(self, kind: str, guided: bool = False) -> Any:
+        if (key := kind + " guided" * guided) not in self._solvers:
             is_elastic = kind == "elastic"
             settings = (
                 _IPOPT | (_SIMULATED if self._problem.program.is_rigorous else {}) | _KINDS.get(kind, {})
             )
-            options = _CASADI | {"ipopt": settings, "iteration_callback": self._watch}
+            options = _CASADI | {
+                "ipopt": settings | (_GUIDED if guided else {}),
+                "iteration_callback": self._watch,
+            }
             if sibling := next(
                 (s for name, s in self._solvers.items() if not is_elastic and name != "elastic"), None
             ):
                 options |= {name: sibling.get_function(f"nlp_{own}") for name, own in _DERIVATIVES.items()}
             nlp = sibling.oracle() if sibling else self._nlp(is_elastic)
-            self._solvers[kind] = casadi.nlpsol("nlp", "ipopt", nlp, options)
-        return self._solvers[kind]
+            self._solvers[key] = casadi.nlpsol("nlp", "ipopt", nlp, options)
+        return self._solvers[key]
 
     def _nlp(self, is_elastic: bool) -> dict[str, Any]:
         problem, count = self._problem, len(self._problem.rows)
@@ -125,7 +141,14 @@ class Ipopt:
         return {"x": casadi.vertcat(scaled, extra), "p": parameters, "f": objective, "g": rows}
 
     def _solve(
-        self, kind: str, start: Vector, bounds: Limits, limits: Limits, extra: Limits, weights: Vector
+        self,
+        kind: str,
+        start: Vector,
+        bounds: Limits,
+        limits: Limits,
+        extra: Limits,
+        weights: Vector,
+        guide: Optimum | None = None,
     ) -> tuple[Optimum, Scaling]:
         start = bounds.clip(start)
         scaling = scaling_at(self._problem, start)
@@ -138,14 +161,18 @@ class Ipopt:
             "lbg": limits.lower / row_sizes,
             "ubg": limits.upper / row_sizes,
         }
+        if guide:
+            on_bounds = guide.bound_multipliers * sizes / scaling.rows[-1]
+            arguments["lam_x0"] = np.concatenate([on_bounds, np.zeros(len(extra.lower))])
+            arguments["lam_g0"] = guide.row_multipliers * row_sizes / scaling.rows[-1]
         try:
-            found = wait_for(self._run, lambda: self._solver(kind)(**arguments))
+            found = wait_for(self._run, lambda: self._solver(kind, bool(guide))(**arguments))
         except RuntimeError:  # a failure of the solver is a failure to converge
             return Optimum(False, start, np.zeros(len(row_sizes)), np.zeros(len(sizes))), scaling
         self._run.checkpoint()
         values, on_rows, on_bounds = (found[key].full().ravel() for key in ("x", "lam_g", "lam_x"))
         values = bounds.clip(np.where(np.isfinite(values[: len(sizes)]), values[: len(sizes)] * sizes, start))
-        tolerance = _TOLERANCES.get(self._solver(kind).stats()["return_status"], 0.0)
+        tolerance = _TOLERANCES.get(self._solver(kind, bool(guide)).stats()["return_status"], 0.0)
         # What the residuals of optimality multiply.
         travel = np.abs(values / sizes).sum() + len(row_sizes) + 1
         return Optimum(tolerance > 0, values, on_rows, on_bounds[: len(sizes)], tolerance * travel), scaling

@@ -48,6 +48,11 @@ class LocalProblem:
         """The presolved problem, which proofs are about."""
         return presolve(self._program, self._point)
 
+    @cached_property
+    def reach(self) -> Limits:
+        """What the specifications leave of each column's bounds. Set it to spare a presolve."""
+        return self.exact.reach
+
     @property
     def variables(self) -> Sequence[Any]:
         return self._program.variables
@@ -76,9 +81,7 @@ class LocalProblem:
 
     def follow_graph(self, known: Solution | None = None) -> Vector:
         return (
-            self._cold.copy()
-            if known is None
-            else self._toolkit.sweep(self._point, known.point, self.exact.reach)
+            self._cold.copy() if known is None else self._toolkit.sweep(self._point, known.point, self.reach)
         )
 
     def least_violation(self, point: Vector) -> Vector:
@@ -141,7 +144,7 @@ class LocalProblem:
 
     @cached_property
     def _cold(self) -> Vector:
-        return self._toolkit.sweep(self._point, reach=self.exact.reach)
+        return self._toolkit.sweep(self._point, reach=self.reach)
 
     @cached_property
     def _problem(self) -> Reduced:

@@ -87,12 +87,12 @@ class Recheck:
                 1.0, abs(variable.value)
             )
 
-    def _size(self, body: Any, excess: float) -> float:
+    def _size(self, body: Any, size: float, excess: float) -> float:
         """A row's largest term. If all are small: that with each variable raised to its trace, up to one.
 
         So a limit on an impurity counts however small the flows are, and noise around zero does not.
         """
-        size, program = _largest_term(body), self._program
+        program = self._program
         if size >= 1 or excess < 1e-9 * size:
             return size
         variables = list(identify_variables(body, include_fixed=False))
@@ -105,7 +105,7 @@ class Recheck:
                     else 1.0
                 )
                 variable.set_value(math.copysign(max(abs(number), trace), number), skip_validation=True)
-            return max(size, min(1.0, _largest_term(body))) or 1.0
+            return max(size, min(1.0, _value_and_largest_term(body)[1])) or 1.0
         except _EVALUATION_ERRORS:
             return 1.0
         finally:
@@ -121,8 +121,9 @@ class Recheck:
         constraints, rules, disjunctions, disjuncts = self._members[id(block)]
         for constraint in constraints:
             lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
-            if excess := _outside(_evaluate(body), lower, upper):
-                yield excess if excess < 1e-18 else excess / self._size(body, excess)
+            number, largest = _value_and_largest_term(body)
+            if excess := _outside(number, lower, upper):
+                yield excess if excess < 1e-18 else excess / self._size(body, largest, excess)
         for rule in rules:
             yield float(not value(rule.expr))
         for disjunction in disjunctions:
@@ -150,13 +151,13 @@ def _outside(number: float, lower: float | None, upper: float | None) -> float:
     return max(0.0, 0.0 if lower is None else lower - number, 0.0 if upper is None else number - upper)
 
 
-def _largest_term(expression: Any) -> float:
-    largest, pending = 0.0, [expression]
+def _value_and_largest_term(expression: Any) -> tuple[float, float]:
+    terms, pending = [], [(expression, 1)]
     while pending:
-        term = pending.pop()
+        term, sign = pending.pop()
         is_named = hasattr(term, "is_named_expression_type") and term.is_named_expression_type()
         if is_named or isinstance(term, SumExpression | NegationExpression):
-            pending += term.args
+            pending += ((part, -sign if isinstance(term, NegationExpression) else sign) for part in term.args)
         else:
-            largest = max(largest, abs(_evaluate(term)))
-    return largest
+            terms.append(sign * _evaluate(term))
+    return math.fsum(terms), max(map(abs, terms), default=0.0)

@@ -12,6 +12,7 @@ from procsyn_plugins.engine.program import Limits
 from procsyn_plugins.engine.solvers.ipopt import Ipopt, Kind
 from procsyn_plugins.engine.structure.local import at_guess
 from procsyn_plugins.engine.structure.presolve import presolve
+from procsyn_plugins.engine.structure.reduced import Optimum
 from procsyn_plugins.engine.structure.species import without_absent_species
 from procsyn_plugins.engine.structure.toolkit import Solved, Toolkit
 
@@ -36,6 +37,8 @@ class RelaxedProblem:
         ]
         self._own_rows = len(problem.rows)
         self._problem = problem.with_rows(binaries * (1 - binaries))
+        self.reach = problem.reach
+        self._optima: dict[bytes, Optimum] = {}
         self._ipopt = Ipopt(self._problem, toolkit.run)
         self._guessed = problem.bounds.within(problem.narrow(program.guessed))
         derivatives = self._problem.derivatives
@@ -49,7 +52,7 @@ class RelaxedProblem:
         lower, upper = (side.copy() for side in self._problem.limits)
         upper[self._own_rows :] = slack if slack < 0.25 else np.inf
         return self._solve(
-            start, self._bounds(start), Limits(lower, upper), "rough" if slack >= 0.25 else "warm"
+            start, self._bounds(start), Limits(lower, upper), "rough" if slack >= 0.25 else "tightened"
         )
 
     def fix(self, start: Vector, whole: Vector, kind: Kind) -> Relaxed:
@@ -58,7 +61,8 @@ class RelaxedProblem:
         bounds = Limits(*(np.where(self._is_integer, held, side) for side in self._bounds(start)))
         lower, upper = self._problem.limits
         limits = Limits(np.where(self._is_logic, -np.inf, lower), np.where(self._is_logic, np.inf, upper))
-        return self._solve(np.where(self._program.discrete, whole, start), bounds, limits, kind)
+        guide = None if kind == "cold" else self._optima.get(start.tobytes())
+        return self._solve(np.where(self._program.discrete, whole, start), bounds, limits, kind, guide)
 
     def design(self, structure: Structure, start: Vector, whole: Vector) -> Solved | None:
         """The same as a rechecked design, unless it leans on a guessed bound."""
@@ -71,12 +75,16 @@ class RelaxedProblem:
         values = self._problem.bounds.clip(start[self._problem.columns])
         return Limits(np.minimum(self._guessed.lower, values), np.maximum(self._guessed.upper, values))
 
-    def _solve(self, start: Vector, bounds: Limits, limits: Limits, kind: Kind) -> Relaxed:
+    def _solve(
+        self, start: Vector, bounds: Limits, limits: Limits, kind: Kind, guide: Optimum | None = None
+    ) -> Relaxed:
         problem = self._problem
-        optimum = self._ipopt.optimize(start[problem.columns], bounds, limits, kind)
+        optimum = self._ipopt.optimize(start[problem.columns], bounds, limits, kind, guide)
         if not optimum.converged:
             return FAILED
         bodies = problem.derivatives(optimum.values)[0]
         unused = self._program.relaxable & ~np.isin(problem.substitution.root, [-1, *problem.columns])
         point = np.where(unused, start, problem.expand(optimum.values))
+        if kind in ("cold", "trial"):  # its multipliers shorten the next solve from here
+            self._optima[point.tobytes()] = optimum
         return Relaxed(float(bodies[-1]), point, float(bodies[self._own_rows : -1].max(initial=0.0)))

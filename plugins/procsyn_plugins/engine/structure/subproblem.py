@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
 
 import numpy as np
 
@@ -19,6 +18,7 @@ from procsyn_plugins.engine.structure.toolkit import Solved, Toolkit
 
 _SMALL = 30
 """With no more variables than this, every method is cheap."""
+_RUNGS_WITH_A_DESIGN = 3
 _CREDIT_FOR_SUCCESS = 4
 """Further tries that a costly method earns each time it decides a hard structure."""
 _BRIEF_LOOK = scip.Effort(seconds=1.0, nodes=200, feasibility=True)
@@ -50,17 +50,18 @@ class Subproblem:
             lambda: self._linear() or self._polish(point, proven=False) or self._climb(False)
         )
 
-    def attempt(self, relaxed: RelaxedProblem, tried: int, most: int | None) -> tuple[Relaxed, int]:
+    def attempt(self, relaxed: RelaxedProblem, tried: int, thorough: bool) -> tuple[Relaxed, int]:
         """The first start that converges on the flowsheet's relaxed problem, with the integers held.
 
-        It goes on from the starts already `tried` up to the `most`, and also returns how far it came.
+        It climbs on from the rungs already `tried`, and also returns how far it came.
         """
-        starts = (start for rung in self._toolkit.ladder for start in self._starts(rung))
-        for start in islice(starts, tried, most):
-            tried += 1
-            if (found := relaxed.fix(start, self._point, "cold")).point is not None:
-                return found, tried
-        return FAILED, tried
+        self._local.reach = relaxed.reach
+        ladder = self._toolkit.ladder[: _RUNGS_WITH_A_DESIGN if self._local.solved else None]
+        for height, rung in enumerate(ladder[tried:], tried + 1):
+            for start in self._starts(rung):
+                if (found := relaxed.fix(start, self._point, "cold")).point is not None or not thorough:
+                    return found, height
+        return FAILED, len(ladder)
 
     def solve_globally(self, known: Solution, cutoff: float, seconds: float) -> Solved:
         """Look for a point below `cutoff`, and for a bound."""

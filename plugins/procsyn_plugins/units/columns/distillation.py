@@ -27,7 +27,7 @@ class Distillation(Shell):
     """
 
     reflux_ratio: Spec = Range(0.01, 100)
-    boilup_ratio: Spec = None
+    boilup_ratio: Spec = Range(low=0.01)
 
     def diagnose(self, unit: UnitModel) -> Iterator[str]:
         return diagnosis.limits_reached(
