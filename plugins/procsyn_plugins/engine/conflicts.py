@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from procsyn.errors import listing
+from procsyn.errors import describe_exception, listing
 from procsyn.model import Label
 from procsyn.search import Vector
 from procsyn.status import MAX_RESIDUAL
@@ -22,25 +22,43 @@ _MOST_NAMED, _MOST_REPEATS = 12, 3
 
 
 def explain(toolkit: Toolkit, points: Sequence[Vector]) -> list[str]:
-    """What stays violated in these failed structures, the specifications against it, then the units between.
+    """The units' own diagnoses, what stays violated, the specifications against it, and the units between.
 
     At the point of least violation, the rows and bounds with a multiplier are those that pull against
     each other. For a linear problem they are a Farkas certificate; otherwise the finding is local.
     """
     violated: Counter[Label] = Counter()
     pulling: Counter[Label] = Counter()
+    causes: list[str] = []
     for point in points:
-        broken, against = _blame(toolkit, unreduced(toolkit.program, point))
+        broken, against, nearest = _blame(toolkit, unreduced(toolkit.program, point))
+        causes += _diagnoses(toolkit, nearest) if broken else ()
         violated.update(broken)
         pulling.update(against)
     others = [label for label, _ in pulling.most_common() if label not in violated]
     named = [label for label, _ in violated.most_common()] + [
         label for label in others if label.specification
     ]
-    lines = _grouped(named)[:_MOST_NAMED]
+    lines = [*dict.fromkeys(causes), *_grouped(named)][:_MOST_NAMED]
     if units := sorted({label.owner for label in others if label.owner and not label.specification}):
         lines.append(f"the equations of {listing(units)}")
     return lines
+
+
+def _diagnoses(toolkit: Toolkit, point: Vector) -> list[str]:
+    """What the units that are present say of the point that came nearest."""
+    program, found = toolkit.program, []
+    in_force = program.in_force(point)
+    with toolkit.recheck.holding(point):
+        for step in program.model.flowsheet.steps if program.model.flowsheet else ():
+            if step.unit and in_force[program.rows_of(step.constraints[:1])].any():
+                try:
+                    found += [str(Label(step.unit, text)) for text in step.diagnose()]
+                except Exception as error:  # only an explanation is at stake
+                    toolkit.run.warn(
+                        f"The diagnosis of unit {step.unit!r} failed: {describe_exception(error)}."
+                    )
+    return found
 
 
 def _grouped(labels: Sequence[Label]) -> list[str]:
@@ -55,10 +73,10 @@ def _grouped(labels: Sequence[Label]) -> list[str]:
     return list(lines.values())
 
 
-def _blame(toolkit: Toolkit, problem: Reduced) -> tuple[list[Label], list[Label]]:
-    """The rows that stay violated, and all that pull against them. Neither, if the structure is only hard."""
+def _blame(toolkit: Toolkit, problem: Reduced) -> tuple[list[Label], list[Label], Vector]:
+    """The rows that stay violated, all that pull against them, and where. No rows, if it is only hard."""
     if not problem.rows:
-        return [], []
+        return [], [], problem.point
     program = toolkit.program
     labels = [program.model.label(program.constraints[row]) for row in problem.rows]
     weights = np.array([1.0 if label.specification else _EQUATION_WEIGHT for label in labels])
@@ -70,7 +88,7 @@ def _blame(toolkit: Toolkit, problem: Reduced) -> tuple[list[Label], list[Label]
     excess = np.nan_to_num(excess, nan=np.inf)
     broken = [labels[row] for row in np.argsort(-excess, kind="stable") if excess[row] > MAX_RESIDUAL]
     against = _pulling(problem, found, labels) if broken and found.converged else []
-    return _tellable(broken), _tellable(against)
+    return _tellable(broken), _tellable(against), problem.expand(found.values)
 
 
 def _pulling(problem: Reduced, found: Optimum, labels: Sequence[Label]) -> list[Label]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from itertools import pairwise
+from itertools import combinations
 
 import numpy as np
 
@@ -95,14 +95,16 @@ class Counts:
         return self.tried[structure]
 
     def descend(self, shifts: bool) -> bool:
-        """One round of line searches: along each count, and with `shifts` from each to the next. Did any gain?
+        """One round of line searches: along each count, and with `shifts` along pairs in one unit. Any gain?
 
         A partly bypassed tray mixes what it has separated, so nearly every whole number of trays is a local
         optimum of the relaxation. Only whole steps can tell them apart.
         """
         before = self.best[0]
         moves = [{place: -1} for place in self.places]
-        moves += [{first: -1, second: 1} for first, second in pairwise(self.places)] * shifts
+        for first, second in combinations(self.places, 2) if shifts else ():
+            if len({self._choices[place].name.rpartition(".")[0] for place in (first, second)}) == 1:
+                moves += [{first: -1, second: 1}, {first: -1, second: -1}]
         for move in moves:
             if not self._follow(move, 1):
                 self._follow(move, -1)

@@ -14,6 +14,8 @@ from procsyn_plugins.strategies.relaxing import relax_units, tighten
 
 _SMALL = 300
 """The most variables in nonlinear rows for which the units' binaries are relaxed too."""
+_FIRST_ROUND, _FURTHER_ROUNDS = 0.5, 0.02
+"""How far behind the best design a flowsheet may be, and still get a round of steps on its counts."""
 _FIRST_TRIES = 4
 """Flowsheets of a larger model that may fail, before any has converged."""
 
@@ -121,8 +123,9 @@ class _Descent:
         if counts.best[1].point is None:
             self._try_other_counts(counts, structure)
             return
-        while counts.descend(shifts=False) and counts.best[1].objective < self._within_reach():
-            pass
+        reach = _FIRST_ROUND
+        while self._is_within(counts, reach) and counts.descend(shifts=False):
+            reach = _FURTHER_ROUNDS
         search.offer(counts.best[1].point)
 
     def _relax(self, counts: Counts, structure: Structure, thorough: bool = False) -> None:
@@ -141,10 +144,11 @@ class _Descent:
                     counts.attempt(other, self._search.solve(other).point)
                     return
 
-    def _within_reach(self) -> float:
-        """A flowsheet that is still a tenth behind after a round of steps gets no further round."""
-        best = min((solution.objective for solution in self._search.ranked()), default=np.inf)
-        return float(best + 0.1 * abs(best))
+    def _is_within(self, counts: Counts, share: float) -> bool:
+        return all(
+            counts.best[1].objective < s.objective + share * abs(s.objective)
+            for s in self._search.ranked()[:1]
+        )
 
     def _refine(self, counts: Counts) -> None:
         """Further starts and finer steps for the best flowsheet. Its other counts fill a short ranking."""

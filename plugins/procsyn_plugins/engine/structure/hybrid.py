@@ -12,10 +12,8 @@ from procsyn_plugins.engine.program import Limits, Mask
 from procsyn_plugins.engine.solvers.ipopt import Ipopt
 from procsyn_plugins.engine.structure.reduced import Reduced
 from procsyn_plugins.engine.structure.scaling import scaling_at
-from procsyn_plugins.engine.structure.simulation import Simulation
+from procsyn_plugins.engine.structure.simulation import SLUGGISH, Simulation
 
-_SLUGGISH = 1e-3
-"""A handle moves in a simulation only where the equations leave it no choice."""
 _OUTER_STEPS, _SMALLEST_RADIUS, _MET = 25, 2e-3, 1e-7
 _BOXES = 12
 _RESTRAINT = 0.05
@@ -45,7 +43,7 @@ class Hybrid:
         )
         self._equations: Mask = (problem.limits.lower == problem.limits.upper) & ~is_stated
         mobility = np.ones(len(place))
-        mobility[self.handles] = _SLUGGISH
+        mobility[self.handles] = SLUGGISH
         # Presolve turns some specifications into bounds, which a simulation must be free to cross.
         self._bounds = bounds
         loose = program.declared.within(program.guessed).at(problem.columns)

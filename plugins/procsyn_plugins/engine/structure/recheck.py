@@ -27,7 +27,7 @@ class Recheck:
 
     def __call__(self, point: Vector) -> Design:
         """The objective and the largest scaled violation, which is infinite if anything is undefined."""
-        with self._holding(point):
+        with self.holding(point):
             try:
                 residual = max([0.0, *self._bound_violations(), *self._violations(self._model.pyomo)])
                 return Design(_evaluate(self._objective), residual)
@@ -52,11 +52,12 @@ class Recheck:
             )
         named = flowsheet.decisions
         unnamed = {choice.name: n for choice, n in values.items() if choice.name not in named}
-        with self._holding(point):
+        with self.holding(point):
             return flowsheet.describe(Design(design.objective, design.max_residual, choices=unnamed))
 
     @contextmanager
-    def _holding(self, point: Vector) -> Iterator[None]:
+    def holding(self, point: Vector) -> Iterator[None]:
+        """Give the Pyomo model these values for a while."""
         program = self._program
         numbers = [
             round(x) if discrete else x for x, discrete in zip(point.tolist(), program.discrete, strict=True)

@@ -11,9 +11,11 @@ from procsyn_plugins.engine.program import Derivatives, Limits, Mask
 from procsyn_plugins.engine.structure.scaling import column_sizes
 
 TOLERANCE = 1e-7
-_NEWTON_STEPS, _TIME_STEPS = 25, 120
-_LONGEST_STEP = 1e9
-"""In residence times. From here on a step through time is one of Newton's."""
+SLUGGISH = 1e-3
+"""The mobility of a column that moves only where the equations leave no other way."""
+_NEWTON_STEPS, _TIME_STEPS, _STALLS = 25, 80, 3
+_SHORTEST_STEP, _LONGEST_STEP = 1.0, 1e6
+"""In residence times. A shorter one makes the flows jump, and a longer one is Newton's."""
 
 
 class Simulation:
@@ -44,11 +46,11 @@ class Simulation:
         codes = derivatives.rows[self._entries] * count + self._columns
         self._stored = np.isin(codes, [row * count + column for row, column in holdups])
 
-    def converge(self, start: Vector) -> tuple[Vector, bool]:
+    def converge(self, start: Vector, through_time: bool = True) -> tuple[Vector, bool]:
         """A steady state and True; or the nearest point found and False."""
         start = self._box.clip(start)
         values, error = self._newton(start)
-        if error > TOLERANCE and self._stored.any():
+        if error > TOLERANCE and through_time and self._stored.any():
             values, error = min((values, error), self._through_time(start), key=lambda found: found[1])
         return values, error <= TOLERANCE
 
@@ -60,48 +62,42 @@ class Simulation:
         return np.array([change + linear.step(linear.jacobian @ change) for change in changes])
 
     def _newton(self, values: Vector) -> tuple[Vector, float]:
-        """Damped so that the next correction is shorter (Deuflhard's test), whatever the rows' scale."""
-        best = values, np.inf
+        best, stalls = (values, np.inf), 0
         for _ in range(_NEWTON_STEPS):
             linear = _Linearization(self, values)
             best = min(best, (values, linear.error), key=lambda found: found[1])
             if not TOLERANCE < linear.error < np.inf:
                 break
-            step = linear.bounded_step()
-            for damping in 0.4 ** np.arange(6):
-                trial = self._moved(values, damping * step)
-                if linear.length(linear.step(self._residuals(trial))) < (1 - damping / 4) * linear.length(
-                    step
-                ):
-                    break
-            else:
+            values, damping = self._damped_step(values, linear)
+            if (stalls := stalls + (damping < 0.1)) > _STALLS:
                 break
-            values = trial
         return best
 
     def _through_time(self, values: Vector) -> tuple[Vector, float]:
         """Implicit Euler steps, ever longer: pseudo-transient continuation (Kelley and Keyes, 1998)."""
-        stride = 1.0
+        stride, stalls = _SHORTEST_STEP, 0
         for _ in range(_TIME_STEPS):
             linear = _Linearization(self, values, stride)
-            if linear.error == np.inf or stride < 1e-3:
-                return values, np.inf
+            if linear.error == np.inf or stalls > 3 * _STALLS:
+                return values, linear.error
             if linear.error <= TOLERANCE or stride > _LONGEST_STEP:
                 break
-            step = linear.bounded_step()
-            trial = self._moved(values, step)
-            # What the linear step did not foresee says whether it was too long.
-            stored = linear.jacobian @ step - linear.steady @ step
-            missed = linear.length(linear.step(self._residuals(trial) + stored)) / max(
-                linear.length(step), 1e-12
-            )
-            if missed < 0.6:
-                values, stride = trial, stride * (4.0 if missed < 0.1 else 1.5 if missed < 0.3 else 1.0)
-            elif stride > 0.1:
-                stride /= 4
-            else:  # so it is the algebraic rows that are far from holding
-                values = self._moved(values, 0.3 * step)
+            values, damping = self._damped_step(values, linear)
+            stride = max(_SHORTEST_STEP, stride * (2.0 if damping == 1 else damping))
+            stalls += damping < 0.1
         return self._newton(values)
+
+    def _damped_step(self, values: Vector, linear: "_Linearization") -> tuple[Vector, float]:
+        """Shortened until the next correction is shorter still (Deuflhard's test), whatever the rows' scale."""
+        step = linear.bounded_step()
+        for damping in 0.4 ** np.arange(5):
+            trial = self._moved(values, damping * step)
+            stored = (linear.jacobian - linear.steady) @ (trial - values)
+            if linear.length(linear.step(self._residuals(trial) + stored)) < (
+                1 - damping / 2
+            ) * linear.length(step):
+                break
+        return trial, float(damping)
 
     def _moved(self, values: Vector, step: Vector) -> Vector:
         """A step that goes at most nine tenths of the way to a bound."""
@@ -130,7 +126,11 @@ class _Linearization:
         self.jacobian = sparse.csr_array((slopes * (1 + system._stored / stride), place), shape)
         self._norms = np.full(shape[0], 1e-30)
         np.maximum.at(self._norms, place[0], magnitudes[system._entries] * self._sizes[place[1]])
-        self._reach = self._sizes * system._mobility
+        # Through time, what is not fully mobile is held: it is the plant that settles, not its settings.
+        is_held = (system._mobility < 1) & (stride < np.inf)
+        self._reach = self._sizes * np.where(
+            is_held, np.minimum(system._mobility, SLUGGISH), system._mobility
+        )
         is_defined = np.isfinite(self.residuals).all() and np.isfinite(slopes).all()
         self.error = float(abs(self.residuals / self._norms).max(initial=0.0)) if is_defined else np.inf
         self._solve: Callable[[Vector], Any] | None = None

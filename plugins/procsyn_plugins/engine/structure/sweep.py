@@ -175,11 +175,21 @@ class _Unit:
         row_of, column_of = ({j: place for place, j in enumerate(js)} for js in (self.rows, self._columns))
         holdups = [(row_of[row], column_of[column]) for row, column in program.pairs(self.step.holdups)]
         equations = in_force & (limits.lower == limits.upper)
-        box = Limits(*(np.where(is_free, side, values) for side in box))
-        system = Simulation(
-            self._derivatives, limits, equations, box, is_free.astype(float), holdups, self._run
-        )
-        point[self.unknowns] = system.converge(values)[0][:count]
+        is_handle = np.isin(self._columns, self.handles)
+        mobility = is_free * np.where(is_handle, 0.5, 1.0)
+        # Presolve turns some specifications into bounds. They guide Newton, but a transient must cross them.
+        loose = program.declared.within(program.guessed).at(self._columns)
+        for is_tight in (np.ones(len(values), dtype=bool), is_handle):
+            sides = (
+                np.where(is_free, np.where(is_tight, a, b), values) for a, b in zip(box, loose, strict=True)
+            )
+            system = Simulation(
+                self._derivatives, limits, equations, Limits(*sides), mobility, holdups, self._run
+            )
+            found, converged = system.converge(values, through_time=is_tight is is_handle)
+            if converged:
+                break
+        point[self.unknowns] = found[:count]
 
     def _approach(self, point: Vector, in_force: Mask, box: Limits) -> None:
         """Gauss-Newton steps of least relative length."""

@@ -216,18 +216,13 @@ class Cascade:
                 rows["tray efficiency"][number, name] = (y - murphree * ideal[name]) * total == (
                     1 - murphree
                 ) * rising[name]
-        if stage.is_optional:
-            self._bypass(number, stage, entering["liquid"], inflow, liquid)
-
-    def _bypass(self, number: int, stage: Stage, falling: Flow, inflow: Flow, liquid: Flow) -> None:
-        """Equations 36 and 37. The vapour takes the rest, which is equations 34 and 35."""
-        flows = (falling, inflow, liquid, stage.leaving("liquid"), stage.leaving("vapour"))
-        terms = zip(*([*flow.amounts.values(), flow.enthalpy] for flow in flows), strict=True)
-        for place, (from_above, both, at_equilibrium, down, up) in enumerate(terms):
-            self._rows["tray bypass"][number, place] = down == from_above + stage.flag * (
-                at_equilibrium - from_above
-            )
-            self._rows["tray balances"][number, place] = down + up == both
+        for kind, settled in zip(KINDS, (liquid, vapour), strict=True) if stage.is_optional else ():
+            flows = (entering[kind], settled, stage.leaving(kind))
+            terms = zip(*([*flow.amounts.values(), flow.enthalpy] for flow in flows), strict=True)
+            for place, (before, at_equilibrium, after) in enumerate(terms):
+                rows["tray bypass"][number, kind, place] = after == before + stage.flag * (
+                    at_equilibrium - before
+                )
 
 
 def _sum(flows: Iterable[Flow]) -> Flow:
