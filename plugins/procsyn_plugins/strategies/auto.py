@@ -13,8 +13,6 @@ from procsyn_plugins.strategies.ldsda import Ldsda
 from procsyn_plugins.strategies.loa import Loa
 from procsyn_plugins.strategies.srminlp import Srminlp
 
-_FEW_COUNTS = 4
-
 
 @dataclass(frozen=True)
 class Auto:
@@ -33,22 +31,19 @@ class Auto:
 
     def run(self, search: Search) -> Stop | None:
         count = sum(1 for _ in islice(search.structures(), self.enumerate_up_to + 1))
-        is_few, traits = count <= self.enumerate_up_to, search.traits
+        is_few = count <= self.enumerate_up_to
+        is_rigorous = search.model.flowsheet is not None and search.model.flowsheet.is_rigorous
+        if is_rigorous and (search.relaxable or not is_few):
+            search.note("auto chose srminlp: a rigorous flowsheet with tray counts or many structures.")
+            return Srminlp().run(search)
+        traits = search.traits
         form = "linear" if traits.linear else "convex" if traits.convex else "not known to be convex"
         many = (
             f"{count} structure{'s' * (count != 1)}"
             if is_few
             else f"more than {self.enumerate_up_to} structures"
         )
-        is_small = not traits.convex and traits.nonlinear_variables <= self.small
-        if (
-            search.model.flowsheet
-            and search.relaxable
-            and count > _FEW_COUNTS
-            and not (is_small or traits.convex)
-        ):
-            search.note("auto chose srminlp: tray counts or other integers in a large nonconvex flowsheet.")
-            return Srminlp().run(search)
+        is_small = not (traits.convex or is_rigorous) and traits.nonlinear_variables <= self.small
         first = Enumerate() if is_few else Gloa() if traits.convex else _local_search(search)
         search.note(f"auto chose {first.name}{', then a brief global solve' * is_small}: {many}, {form}.")
         stop = first.run(search)

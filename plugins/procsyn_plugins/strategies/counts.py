@@ -59,6 +59,9 @@ class Counts:
             # The last count may take up what rounding leaves of a fixed total.
             found = self._with(self._given, dict(list(wanted.items())[:-1]), wanted)
             if found and all(found[place] >= number - 1 for place, number in wanted.items()):
+                for place in raised:
+                    while more := self._with(found, {p: found[p] + (p == place) for p in self.places}):
+                        found = more
                 return found
         return self._given
 

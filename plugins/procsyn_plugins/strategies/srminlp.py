@@ -47,7 +47,8 @@ class _Descent:
     def __init__(self, options: Srminlp, search: Search) -> None:
         self._options, self._search = options, search
         self._generator = np.random.default_rng(options.seed)
-        self._is_small = search.traits.nonlinear_variables <= _SMALL
+        is_rigorous = search.model.flowsheet is not None and search.model.flowsheet.is_rigorous
+        self._is_small = not is_rigorous and search.traits.nonlinear_variables <= _SMALL
         self._flowsheets: dict[object, Counts] = {}
         self._misses: Counter[frozenset[tuple[str, int]]] = Counter()
 

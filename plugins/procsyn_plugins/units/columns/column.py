@@ -1,5 +1,6 @@
 """The tray-by-tray distillation column."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal
@@ -118,6 +119,10 @@ class Column(Distillation):
     @property
     def _keys(self) -> tuple[str, str] | None:
         return (self.light_key, self.heavy_key) if self.light_key and self.heavy_key else None
+
+    def _most_trays(self, unit: UnitModel) -> float:
+        most = self.trays.high if isinstance(self.trays, Range) else self.trays
+        return min(super()._most_trays(unit), math.inf if most is None else value(unit.value(most)))
 
     def _add_trays(self, unit: UnitModel, cascade: Cascade) -> None:
         draws = self.side_draws.items()

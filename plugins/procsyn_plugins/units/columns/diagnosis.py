@@ -3,20 +3,26 @@
 import math
 from collections.abc import Iterator
 from itertools import combinations
-from typing import Any
 
 from pyomo.core import value
 
 from procsyn_plugins.properties.flashing import flash
 from procsyn_plugins.units.columns.cascade import Cascade
 
+NEARLY_TOTAL_REFLUX = 50.0
 _MAJOR = 0.01
 """A smaller mole fraction in the feed is not looked at."""
 _SAMPLES = (1e-3, *(step / 20 for step in range(1, 20)), 1 - 1e-3)
 
 
-def limits_reached(cascade: Cascade, keys: tuple[str, str] | None, reflux_ratio: Any) -> Iterator[str]:
-    """An azeotrope among the feed's components, keys in the wrong order, or too few trays."""
+def limits_reached(
+    cascade: Cascade, keys: tuple[str, str] | None, last_reflux: float | None
+) -> Iterator[str]:
+    """An azeotrope among the feed's components, keys in the wrong order, or too few trays.
+
+    Args:
+        last_reflux: The reflux ratio, if neither it nor the trays can rise any further.
+    """
     feed, pressure = cascade.feeds[0][0], value(cascade.stages[0].pressure)
     major = [name for name, flow in feed.flow.items() if value(flow) > _MAJOR * value(feed.total)]
     has_other_cause = False
@@ -30,11 +36,11 @@ def limits_reached(cascade: Cascade, keys: tuple[str, str] | None, reflux_ratio:
         elif keys and _log_volatility(cascade, keys, 0.5, pressure)[0] < 0:
             has_other_cause = True
             yield f"its light key, {keys[0]}, is less volatile than its heavy key, {keys[1]}. Swap them"
-    if not has_other_cause and value(reflux_ratio) > 0.9 * min(reflux_ratio.ub or math.inf, 50):
+    if last_reflux is not None and not has_other_cause:
         yield (
-            f"the purity or recovery is beyond the trays allowed: {round(value(cascade.tray_count))} trays do not "
-            f"reach it at a reflux ratio of {value(reflux_ratio):.3g}. Allow more trays"
-            + (", or more reflux" if value(reflux_ratio) < 50 else "")
+            f"the purity or recovery is beyond the trays allowed: {round(value(cascade.tray_count))} trays "
+            f"do not reach it at a reflux ratio of {last_reflux:.3g}. Allow more trays"
+            + (", or more reflux" if last_reflux < NEARLY_TOTAL_REFLUX else "")
         )
 
 

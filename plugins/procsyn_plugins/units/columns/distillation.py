@@ -1,5 +1,6 @@
 """What tray-by-tray distillation columns share: a condenser above their trays, and a reboiler below."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -30,9 +31,14 @@ class Distillation(Shell):
     boilup_ratio: Spec = Range(low=0.01)
 
     def diagnose(self, unit: UnitModel) -> Iterator[str]:
-        return diagnosis.limits_reached(
-            unit.parts["cascade"], self._keys, unit.block.component("reflux ratio")
-        )
+        cascade, ratio = unit.parts["cascade"], unit.block.component("reflux ratio")
+        highest = ratio.ub if isinstance(self.reflux_ratio, Range | None) else value(ratio)
+        is_spent = value(ratio) >= 0.9 * min(highest or math.inf, diagnosis.NEARLY_TOTAL_REFLUX)
+        is_full = value(cascade.tray_count) >= self._most_trays(unit)
+        return diagnosis.limits_reached(cascade, self._keys, value(ratio) if is_spent and is_full else None)
+
+    def _most_trays(self, unit: UnitModel) -> float:
+        return len(unit.parts["cascade"].stages) - 2
 
     @property
     def _keys(self) -> tuple[str, str] | None:
