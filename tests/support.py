@@ -91,4 +91,4 @@ def procsyn_command(*arguments, **options):
 
 
 GLOBAL = ["auto", "gloa", "lbb", "bigm", "hull", "cutting-planes"]
-STRATEGIES = [*GLOBAL, "enumerate", "loa", "md", "ldsda"]
+STRATEGIES = [*GLOBAL, "enumerate", "loa", "md", "ldsda", "srminlp"]

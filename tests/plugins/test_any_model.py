@@ -37,7 +37,7 @@ def test_solver_factory_loads_the_best_design(strategy):
     assert (model.stages.value, model.spare.value, pyo.value(model.cost)) == (3, True, pytest.approx(14))
     assert [disjunct.indicator_var.value for disjunct in model.size.disjuncts] == [False, True]
     assert results.problem.upper_bound == pytest.approx(14)
-    assert pyo.check_optimal_termination(results) or strategy in ("loa", "md", "ldsda")
+    assert pyo.check_optimal_termination(results) or strategy in ("loa", "md", "ldsda", "srminlp")
 
 
 def test_solver_factory_reports_infeasibility_and_loads_nothing():

@@ -7,6 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from procsyn import Outcome, ProblemError, Search, Solution, Stop
+from procsyn.errors import listing
 from procsyn.search import Structure
 from procsyn_plugins.strategies.counts import Counts, flowsheet_of
 from procsyn_plugins.strategies.proofs import unsolved
@@ -164,6 +165,11 @@ class _Descent:
             0
         ].objective:
             search.offer(point)
+        best = counts.best[0]
+        if limited := [
+            search.choices[p].name for p in counts.places if best[p] == search.choices[p].upper > 1
+        ]:
+            search.note(f"The best design is at the high limit of {listing(limited)}. More may be better.")
         for point in counts.runners_up():
             if len(search.ranked()) < search.top:
                 search.offer(point)
