@@ -1,7 +1,7 @@
 """Benzene chlorination: case 1 of Ma et al. (2021), after Kokossis and Floudas (1991).
 
 The rate constants are Fogler's. Chlorine and hydrogen chloride are not modelled: the liquid is saturated
-with the one, and the other leaves at no cost. docs/rigorous-cases.md says what else is assumed.
+with the one, and the other leaves at no cost. docs/recycle-plants.md says what else is assumed.
 """
 
 from dataclasses import replace

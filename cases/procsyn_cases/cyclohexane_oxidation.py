@@ -1,7 +1,7 @@
 """Cyclohexane oxidation to KA oil: case 2 of Ma et al. (2021).
 
 The paper gives the layout and the specifications. The kinetics, the throughput, the Wilson constants and the
-costs are assumed, and air and water are not modelled: see docs/rigorous-cases.md.
+costs are assumed, and air and water are not modelled: see docs/recycle-plants.md.
 """
 
 from dataclasses import replace

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from procsyn.model import Model
     from procsyn.pipeline import build_model, check, condition, generate, screen, solve
     from procsyn.problem import Measures, Objective, Problem
-    from procsyn.properties import Equilibrium, Phase, PropertyPackage
+    from procsyn.properties import Equilibrium, Phase, PhaseKind, PropertyPackage
     from procsyn.result import Design, Result, Status, Stop
     from procsyn.run import Progress, Run
     from procsyn.search import Outcome, Search, Solution
@@ -42,6 +42,7 @@ __all__ = [
     "Objective",
     "Outcome",
     "Phase",
+    "PhaseKind",
     "PlantModel",
     "PluginWarning",
     "Port",
@@ -97,7 +98,7 @@ _MODULES = {
     "model": "Model",
     "pipeline": "build_model check condition generate screen solve",
     "problem": "Measures Objective Problem",
-    "properties": "Equilibrium Phase PropertyPackage",
+    "properties": "Equilibrium Phase PhaseKind PropertyPackage",
     "result": "Design Result Status Stop",
     "run": "Progress Run",
     "search": "Outcome Search Solution",

@@ -155,7 +155,7 @@ def test_names_stay_text_in_the_terminal(tmp_path):
 def test_check_and_cases():
     assert "methanol: no errors." in invoke("check", "methanol").stdout
     assert [line.split()[0] for line in invoke("cases").stdout.splitlines() if line[0] != " "][:1] == [
-        "eight-process"
+        "benzene-chlorination"
     ]
 
 

@@ -268,18 +268,13 @@ def test_a_feed_may_be_given_by_its_vapour_fraction(given, other):
         (Pump(pressure=0.5e5), [feed(300)], "cannot lower the pressure"),
         (Compressor(pressure=0.5e5), [feed(450)], "cannot lower the pressure"),
         (Turbine(pressure=2e5), [feed(450)], "cannot raise the pressure"),
-        (Exchanger(phase_change=False), [feed(300), feed(350)], "approach"),
+        (Exchanger(phase_change=False), [feed(300), feed(350)], "Swap the sides"),
+        (Heater(temperature=280), [feed(300)], "Use a Cooler"),
+        (Cooler(temperature=350), [feed(300)], "Use a Heater"),
     ],
 )
 def test_a_wrong_use_is_named(unit, feeds, message):
     assert message in complaint(unit, *feeds)
-
-
-@pytest.mark.parametrize("unit", [Heater(temperature=280), Cooler(temperature=350)], ids=type)
-def test_heat_that_would_flow_the_wrong_way_is_a_conflict_of_two_temperatures(unit):
-    said = complaint(unit, feed(300))
-    assert f"unit: temperature = {unit.temperature}" in said
-    assert "inlet_feed: temperature = 300" in said
 
 
 @pytest.mark.parametrize(

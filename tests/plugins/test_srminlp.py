@@ -6,12 +6,12 @@ from typing import ClassVar
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from support import plain, recycle_plant, scip_optimum
 
 import procsyn
 from procsyn import Problem, ProblemError, Range, Superstructure
 from procsyn_plugins.properties import Ideal
 from procsyn_plugins.units import CSTR, Column, ComponentSeparator, Feed, Product, Reaction
+from support import plain, recycle_plant, scip_optimum
 
 AROMATICS = ["benzene", "toluene"]
 
@@ -173,3 +173,15 @@ def test_a_column_settles_from_a_flat_profile():
     good, settled = probe.seen[0]
     assert good[-1] - good[0] > 20
     assert settled == pytest.approx(good, abs=0.01)
+
+
+def test_a_limit_on_all_trays_may_need_a_lopsided_feed():
+    """The rectifying section must do nearly all the work: at most 300 ppm of toluene overhead."""
+    result = procsyn.solve(
+        still(
+            top_purity={"benzene": 0.9997}, light_recovery=0.3, trays=Range(1, 13), reflux_ratio=Range(1, 12)
+        ),
+        top=1,
+    )
+    above, below = result.designs[0].choices.values()
+    assert above > 3 * below

@@ -1,7 +1,7 @@
 """Toluene hydrodealkylation with rigorous columns: case 3 of Ma et al. (2021).
 
 The data are those of Kocis and Grossmann (1989), as GDPlib gives them. Unlike there, compression and the
-columns' duties are charged in full. docs/rigorous-cases.md says what is assumed.
+columns' duties are charged in full. docs/recycle-plants.md says what is assumed.
 """
 
 from dataclasses import replace

@@ -7,13 +7,11 @@ The densities and the entropy are added here.
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from typing import Any, Literal
+from typing import Any
 
 from pyomo.core import exp, log, sqrt
 
-from procsyn import Expression, Phase, ProblemError, PropertyPackage
-
-PhaseKind = Literal["liquid", "vapour"]
+from procsyn import Expression, Phase, PhaseKind, ProblemError, PropertyPackage
 
 R, DATUM = 8.314, 298.15
 _TRACE = 1e-12

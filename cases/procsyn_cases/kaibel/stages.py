@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 from pyomo.core import value
 
-from procsyn import Expression, Range, State, Unit, UnitModel
-from procsyn_cases.kaibel.alcohols import ALCOHOLS, PhaseKind, enthalpy_of
+from procsyn import Expression, PhaseKind, Range, State, Unit, UnitModel
+from procsyn_cases.kaibel.alcohols import ALCOHOLS, enthalpy_of
 
 PRESSURE = 1.2e5
 PRODUCT_FLOW = 50.0

@@ -17,6 +17,7 @@ from procsyn_plugins.engine.structure.toolkit import Toolkit
 
 _EQUATION_WEIGHT = 100.0
 """Breaking a unit's equation costs this much more than missing a specification."""
+_GIVEN_WEIGHT = 5.0
 _LEAST_PULL = 1e-3
 _MOST_NAMED, _MOST_REPEATS = 12, 3
 
@@ -31,8 +32,8 @@ def explain(toolkit: Toolkit, points: Sequence[Vector]) -> list[str]:
     pulling: Counter[Label] = Counter()
     causes: list[str] = []
     for point in points:
-        broken, against, nearest = _blame(toolkit, unreduced(toolkit.program, point))
-        causes += _diagnoses(toolkit, nearest) if broken else ()
+        broken, against, visited = _examine(toolkit, point)
+        causes += (cause for values in visited if broken for cause in _diagnoses(toolkit, values))
         violated.update(broken)
         pulling.update(against)
     others = [label for label, _ in pulling.most_common() if label not in violated]
@@ -73,15 +74,32 @@ def _grouped(labels: Sequence[Label]) -> list[str]:
     return list(lines.values())
 
 
-def _blame(toolkit: Toolkit, problem: Reduced) -> tuple[list[Label], list[Label], Vector]:
+def _examine(toolkit: Toolkit, point: Vector) -> tuple[list[Label], list[Label], list[Vector]]:
+    """What stays violated in a structure, what pulls against it, and the points that tell so."""
+    program = toolkit.program
+    if not program.is_rigorous:
+        broken, against, nearest = _blame(toolkit, unreduced(program, point), toolkit.sweep(point))
+        return broken, against, [nearest]
+    # Bounds that were derived from clashing specifications would keep a flash from its own equations.
+    simulated = toolkit.sweep(point, box=program.declared.within(program.guessed))
+    # A clash of pressures or flows is linear. Among the properties it would be blurred.
+    for linear in (True, False):
+        broken, against, nearest = _blame(toolkit, unreduced(program, point, linear), simulated)
+        if broken:
+            break
+    return broken, against, [simulated] if linear else [simulated, nearest]
+
+
+def _blame(toolkit: Toolkit, problem: Reduced, start: Vector) -> tuple[list[Label], list[Label], Vector]:
     """The rows that stay violated, all that pull against them, and where. No rows, if it is only hard."""
     if not problem.rows:
-        return [], [], problem.point
+        return [], [], start
     program = toolkit.program
     labels = [program.model.label(program.constraints[row]) for row in problem.rows]
     weights = np.array([1.0 if label.specification else _EQUATION_WEIGHT for label in labels])
-    start = toolkit.sweep(problem.point)[problem.columns]
-    found = Ipopt(problem, toolkit.run).least_violation(start, problem.bounds, weights)
+    if program.is_rigorous:  # else the cheapest way out is often to have no flow at all
+        weights[(problem.limits.lower == problem.limits.upper) & (weights == 1)] = _GIVEN_WEIGHT
+    found = Ipopt(problem, toolkit.run).least_violation(start[problem.columns], problem.bounds, weights)
     bodies = problem.derivatives(found.values)[0][:-1]
     with np.errstate(invalid="ignore"):
         excess = abs(bodies - problem.limits.clip(bodies)) / scaling_at(problem, found.values).rows[:-1]

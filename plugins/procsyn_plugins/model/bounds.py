@@ -88,10 +88,8 @@ class _Propagation:
         def constraints(block: Any) -> list[Any]:
             found: list[Any] = []
             for constraint in block.component_data_objects(Constraint, active=True):
-                is_skipped = (
-                    _is_intricate(constraint.body)
-                    or open_only
-                    and all(None not in v.bounds for v in _variables([constraint]).values())
+                is_skipped = _is_intricate(constraint.body) or (
+                    open_only and all(None not in v.bounds for v in _variables([constraint]).values())
                 )
                 (skipped if is_skipped else found).append(constraint)
             return sorted(found, key=lambda constraint: rank.get(id(constraint), len(rank)))

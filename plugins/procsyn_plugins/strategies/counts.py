@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from itertools import combinations
+from itertools import combinations, groupby, permutations
 
 import numpy as np
 
@@ -44,26 +44,20 @@ class Counts:
         return min(self.tried.items(), key=lambda item: item[1].objective)
 
     def fullest(self, places: list[int] | None = None) -> Structure:
-        """These counts, by default all, raised alike as far as the logic allows."""
-        choices = self._choices
-        raised = [
-            p
-            for p in (self.places if places is None else places)
-            if choices[p].upper - choices[p].lower < _WIDEST
-        ]
-        wanted = {}
-        for share in np.linspace(1, 0, 31):
-            wanted = {
-                p: round(choices[p].lower + share * (choices[p].upper - choices[p].lower)) for p in raised
-            }
-            # The last count may take up what rounding leaves of a fixed total.
-            found = self._with(self._given, dict(list(wanted.items())[:-1]), wanted)
-            if found and all(found[place] >= number - 1 for place, number in wanted.items()):
-                for place in raised:
-                    while more := self._with(found, {p: found[p] + (p == place) for p in self.places}):
-                        found = more
-                return found
-        return self._given
+        """These counts, by default all, raised as far as the logic allows: within each unit, alike."""
+        structure = self._given
+        for group in self._by_unit(self.places if places is None else places):
+            structure = self._filled(structure, [p for p in group if self._span(p) < _WIDEST])
+        return structure
+
+    def lopsided(self) -> Iterator[Structure]:
+        """The fullest, with most of one count moved to another of its unit, where a total limits them."""
+        fullest = self.fullest()
+        for giver, taker in (pair for group in self._by_unit(self.places) for pair in permutations(group, 2)):
+            moved = min(round(0.6 * fullest[giver]), self._choices[taker].upper - fullest[taker])
+            change = {giver: fullest[giver] - moved, taker: fullest[taker] + moved}
+            if moved and (structure := self._with(fullest, change)):
+                yield structure
 
     def ample(self) -> Structure:
         """The fullest, less what the units themselves see no use for."""
@@ -105,9 +99,10 @@ class Counts:
         """
         before = self.best[0]
         moves = [{place: -1} for place in self.places]
-        for first, second in combinations(self.places, 2) if shifts else ():
-            if len({self._choices[place].name.rpartition(".")[0] for place in (first, second)}) == 1:
-                moves += [{first: -1, second: 1}, {first: -1, second: -1}]
+        for group in self._by_unit(self.places) if shifts else ():
+            moves += [
+                {first: -1, second: step} for first, second in combinations(group, 2) for step in (1, -1)
+            ]
         for move in moves:
             if not self._follow(move, 1):
                 self._follow(move, -1)
@@ -117,6 +112,29 @@ class Counts:
         """The points of the other structures that converged, best first."""
         ranked = sorted(self.tried.values(), key=lambda found: found.objective)
         return (found.point for found in ranked[1:] if found.point is not None)
+
+    def _by_unit(self, places: list[int]) -> list[list[int]]:
+        return [
+            list(group)
+            for _, group in groupby(places, key=lambda p: self._choices[p].name.rpartition(".")[0])
+        ]
+
+    def _span(self, place: int) -> int:
+        return self._choices[place].upper - self._choices[place].lower
+
+    def _filled(self, structure: Structure, places: list[int]) -> Structure:
+        for share in np.linspace(1, 0, 31):
+            wanted = {
+                place: round(self._choices[place].lower + share * self._span(place)) for place in places
+            }
+            # The last count may take up what rounding leaves of a fixed total.
+            found = self._with(structure, dict(list(wanted.items())[:-1]), wanted)
+            if found and all(found[place] >= number - 1 for place, number in wanted.items()):
+                for place in places:
+                    while more := self._with(found, {p: found[p] + (p == place) for p in places}):
+                        found = more
+                return found
+        return structure
 
     def _follow(self, move: Mapping[int, int], direction: int) -> bool:
         """Go on while it pays, in strides that double after each second gain."""

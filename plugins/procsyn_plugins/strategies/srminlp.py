@@ -2,13 +2,14 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from itertools import islice
 from typing import ClassVar
 
 import numpy as np
 
-from procsyn import Outcome, ProblemError, Search, Solution, Stop
+from procsyn import ProblemError, Search, Solution, Stop
 from procsyn.errors import listing
-from procsyn.search import Structure
+from procsyn.search import Relaxed, Structure
 from procsyn_plugins.strategies.counts import Counts, flowsheet_of
 from procsyn_plugins.strategies.proofs import unsolved
 from procsyn_plugins.strategies.relaxing import relax_units, tighten
@@ -122,13 +123,15 @@ class _Descent:
             known = self._flowsheets[flowsheet_of(search, like.structure)].places
             if counts.attempt(counts.fullest([p for p in counts.places if p not in known])).point is None:
                 counts.attempt(counts.ample(), thorough=True)
-        if counts.best[1].point is None:
+        if counts.best[1].point is None and (like is None or self._is_small):
             self._try_other_counts(counts, structure)
+        if counts.best[1].point is None:
             return
         reach = _FIRST_ROUND
         while self._is_within(counts, reach) and counts.descend(shifts=False):
             reach = _FURTHER_ROUNDS
-        search.offer(counts.best[1].point)
+        if (point := counts.best[1].point) is not None:
+            search.offer(point)
 
     def _relax(self, counts: Counts, structure: Structure, thorough: bool = False) -> None:
         start = None if thorough else counts.best[1].point
@@ -138,13 +141,17 @@ class _Descent:
             counts.attempt(counts.nearest(point), point)
 
     def _try_other_counts(self, counts: Counts, structure: Structure) -> None:
-        """More trays never hurt, but a small model's integers may be of any kind."""
+        """More trays never hurt, but their feed may be misplaced. A small model's integers may be of any kind."""
+        search = self._search
         if self._is_small:
-            others = self._search.structures(dict(flowsheet_of(self._search, structure)), structure)
-            for _, other in zip(range(self._options.max_iterations), others, strict=False):
-                if self._search.solve(other).outcome is Outcome.CONVERGED:
-                    counts.attempt(other, self._search.solve(other).point)
+            others = search.structures(dict(flowsheet_of(search, structure)), structure)
+            for other in islice(others, self._options.max_iterations):
+                if (point := search.solve(other).point) is not None:
+                    counts.tried[other] = Relaxed(search.solve(other).objective, point)
                     return
+        for other in islice(counts.lopsided(), _FIRST_TRIES):
+            if counts.attempt(other).point is not None:
+                return
 
     def _is_within(self, counts: Counts, share: float) -> bool:
         return all(

@@ -161,6 +161,10 @@ class Ipopt:
             "lbg": limits.lower / row_sizes,
             "ubg": limits.upper / row_sizes,
         }
+        if kind == "elastic" and self._problem.program.is_rigorous:  # begin on the simulation, not beside it
+            bodies = np.nan_to_num(self._problem.derivatives(start)[0][:-1], posinf=0.0, neginf=0.0)
+            excess = (bodies - limits.clip(bodies)) / row_sizes
+            arguments["x0"][len(sizes) :] = np.maximum(np.concatenate([excess, -excess]), 0.0)
         if guide:
             on_bounds = guide.bound_multipliers * sizes / scaling.rows[-1]
             arguments["lam_x0"] = np.concatenate([on_bounds, np.zeros(len(extra.lower))])

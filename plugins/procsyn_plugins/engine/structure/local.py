@@ -81,7 +81,7 @@ class LocalProblem:
 
     def follow_graph(self, known: Solution | None = None) -> Vector:
         return (
-            self._cold.copy() if known is None else self._toolkit.sweep(self._point, known.point, self.reach)
+            self._cold.copy() if known is None else self._toolkit.sweep(self._point, known.point, self._box)
         )
 
     def least_violation(self, point: Vector) -> Vector:
@@ -143,8 +143,12 @@ class LocalProblem:
         return replace(found, problem=problem, optimum=optimum, caveat=caveat)
 
     @cached_property
+    def _box(self) -> Limits:
+        return Limits(*map(self.reach.clip, self._program.box))
+
+    @cached_property
     def _cold(self) -> Vector:
-        return self._toolkit.sweep(self._point, reach=self.reach)
+        return self._toolkit.sweep(self._point, box=self._box)
 
     @cached_property
     def _problem(self) -> Reduced:

@@ -39,9 +39,9 @@ def presolve(program: Program, point: Vector, zero: Iterable[int] = (), free: Ma
     return presolver.reduced()
 
 
-def unreduced(program: Program, point: Vector) -> Reduced:
+def unreduced(program: Program, point: Vector, only_linear: bool = False) -> Reduced:
     """The structure's problem with every row in force kept, so that each can be blamed."""
-    return _Presolver(program, point).reduced()
+    return _Presolver(program, point).reduced(only_linear)
 
 
 def whole(program: Program) -> Reduced:
@@ -92,10 +92,10 @@ class _Presolver:
                 break
         self._drop_duplicates()
 
-    def reduced(self) -> Reduced:
+    def reduced(self, only_linear: bool = False) -> Reduced:
         """What remains."""
         bounds = Limits(np.array(self._lower), np.array(self._upper))
-        rows = sorted([*self._linear, *self._curved])
+        rows = sorted([*self._linear, *([] if only_linear else self._curved)])
         return Reduced(
             self._program,
             self._point,

@@ -30,14 +30,14 @@ class Sweep:
         self._program, self._run, self._flowsheet = program, run, program.model.flowsheet
         self._units = {id(step): _Unit(step, program, run) for step in getattr(self._flowsheet, "steps", ())}
 
-    def __call__(self, point: Vector, known: Vector | None = None, reach: Limits | None = None) -> Vector:
-        """Start the structure of `point`, within the `reach` that its specifications leave the columns.
+    def __call__(self, point: Vector, known: Vector | None = None, box: Limits | None = None) -> Vector:
+        """Start the structure of `point`, within a `box`: by default the tightest bounds of the program.
 
         Units that a `known` solution passes in the same order keep their values.
         """
         program = self._program
         in_force, route = program.in_force(point), self._route(point)
-        box = program.box if reach is None else Limits(*map(reach.clip, program.box))
+        box = box or program.box
         if known is None:
             point = point.copy()
             due = [unit for group in route for unit in group * (_LAPS if len(group) > 1 else 1)]
