@@ -1,4 +1,4 @@
-"""The best design of each recycle plant, with its recycle counted as pure, held at a purity, and optimized."""
+"""The best design of each recycle plant, with its recycle counted as pure, held, and optimized."""
 
 import argparse
 
@@ -27,9 +27,8 @@ def main():
     for plant in arguments.plants:
         for treatment in arguments.treatments:
             result = procsyn.solve(PLANTS[plant].build(treatment), top=1)
-            print(
-                f"\n{plant}, {treatment}: {result.objective} {result.measures['objective']}, {result.seconds:.0f} s"
-            )
+            figure = f"{result.objective} {result.measures['objective']}"
+            print(f"\n{plant}, {treatment}: {figure}, {result.seconds:.0f} s")
             for design in result.designs:
                 print("  " + "; ".join(design.selected))
                 for unit, variables in design.variables.items():

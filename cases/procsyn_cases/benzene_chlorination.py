@@ -16,7 +16,7 @@ CUTS = ["benzene", "chlorobenzene", "dichlorobenzene"]
 
 
 def build(recycle: Treatment = "pure") -> Problem:
-    """Benzene chlorination: three stages of CSTR or PFR, two tray-by-tray columns in either order, a recycle."""
+    """Benzene chlorination: three stages of CSTR or PFR, two columns in either order, a recycle."""
     properties = Ideal([*CUTS[:2], Component("dichlorobenzene", like="1,4-dichlorobenzene")])
     plant = Superstructure(Material(properties=properties, temperature=Range("280 K", "470 K")))
     feed = plant.add("feed", Feed({"benzene": 1}, temperature="298 K", pressure="1.013 bar"))

@@ -175,6 +175,7 @@ def test_a_column_settles_from_a_flat_profile():
     assert settled == pytest.approx(good, abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_limit_on_all_trays_may_need_a_lopsided_feed():
     """The rectifying section must do nearly all the work: at most 300 ppm of toluene overhead."""
     result = procsyn.solve(

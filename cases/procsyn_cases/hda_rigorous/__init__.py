@@ -17,6 +17,7 @@ from procsyn import (
     Section,
     Superstructure,
     Utility,
+    Value,
 )
 from procsyn_cases.hda_rigorous.reactor import Reactor
 from procsyn_cases.hda_shortcut import data
@@ -49,7 +50,7 @@ ECONOMICS = Economics(
 
 
 def build(recycle: Treatment = "held") -> Problem:
-    """HDA of toluene: an adiabatic or isothermal reactor, two recycles, three tray-by-tray columns in any order."""
+    """HDA of toluene: a choice of reactor, two recycles, three tray-by-tray columns in any order."""
     components = [
         Component(name, antoine=constants, antoine_units=("ln", "mmHg", "K"))
         for name, constants in data.ANTOINE.items()
@@ -123,7 +124,7 @@ def _columns(plant: Superstructure, recycle: Treatment) -> Section:
     benzene, toluene = column(60, (44, 28), 16.3, 1.55), column(20, (8, 14), 3.9, 1.12)
     if recycle == "optimized":  # what goes round with the toluene is not lost
         benzene, toluene = replace(benzene, light_recovery=None), replace(toluene, heavy_recovery=None)
-    purity = {"benzene": plant.parameter("purity", 0.9997), "diphenyl": 0.99}
+    purity: dict[str, Value] = {"benzene": plant.parameter("purity", 0.9997), "diphenyl": 0.99}
     columns = column_sequences(plant, "columns", CUTS, [stabiliser, benzene, toluene], purity)
     columns.constrain("only gases are vented", _vent_only_gases)
     return columns

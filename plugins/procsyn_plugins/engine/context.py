@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -16,8 +15,7 @@ from procsyn_plugins.engine.program import Limits
 from procsyn_plugins.engine.relaxation import approximation
 from procsyn_plugins.engine.relaxation.normal_form import normal_form
 from procsyn_plugins.engine.solvers.minlp import solve_minlp
-from procsyn_plugins.engine.structure.presolve import InfeasibleError, UndefinedError
-from procsyn_plugins.engine.structure.relaxed import FAILED, RelaxedProblem
+from procsyn_plugins.engine.structure.relaxed import FAILED, Flowsheets
 from procsyn_plugins.engine.structure.suboptimization import suboptimize
 from procsyn_plugins.engine.structure.subproblem import Subproblem
 from procsyn_plugins.engine.structure.toolkit import Solved, Toolkit
@@ -32,7 +30,7 @@ class SearchContext:
     def __init__(self, toolkit: Toolkit, evidence: Evidence, is_child: bool = False) -> None:
         self._is_child = is_child
         self._rungs_tried: Counter[Structure] = Counter()
-        self._relaxed: tuple[Structure, RelaxedProblem] | None = None
+        self._flowsheets = Flowsheets(toolkit)
         self._toolkit, self._evidence = toolkit, evidence
         self._program, self._run, self._logic = toolkit.program, toolkit.run, toolkit.logic
         self._thorough: set[Structure] = set()
@@ -108,29 +106,24 @@ class SearchContext:
     def attempt(
         self, structure: Structure, start: Vector | None = None, *, thorough: bool = False
     ) -> Relaxed:
-        whole = self._logic.point(structure)
-        if whole is None:
+        subproblem = self._subproblem(structure)
+        if subproblem is None:
             return FAILED
-        if (relaxed := self._relaxed_problem(structure, whole)) is None:
+        if (relaxed := self._flowsheets.compiled(structure)) is None:
             self.solve(structure)  # presolve has ruled it out, and this records the proof
             return FAILED
         if start is not None:
-            return relaxed.fix(start, whole, "trial")
-        found, subproblem = FAILED, Subproblem(self._toolkit, structure, whole, self._evidence.ranked)
-        with suppress(InfeasibleError, UndefinedError):
-            found, self._rungs_tried[structure] = subproblem.attempt(
-                relaxed, self._rungs_tried[structure], thorough
-            )
+            return relaxed.fix(start, subproblem.point, "trial")
+        found, self._rungs_tried[structure] = subproblem.attempt(
+            relaxed, self._rungs_tried[structure], thorough
+        )
         if thorough and found.point is None:
             self._record(Solved(Solution(structure, Outcome.NOT_CONVERGED)))
         return found
 
     def relax(self, structure: Structure, start: Vector, slack: float = 0.25) -> Relaxed:
-        whole = self._logic.point(structure)
-        if whole is None or (relaxed := self._relaxed_problem(structure, whole)) is None:
-            return FAILED
-        is_held = self._program.discrete & ~self._program.relaxable
-        return relaxed.relax(np.where(is_held, whole, start), slack)
+        relaxed = self._flowsheets.compiled(structure)
+        return relaxed.relax(start, slack) if relaxed else FAILED
 
     def child(self, pyomo: Any) -> "SearchContext":
         toolkit = Toolkit(translate(Model(pyomo), self._run), self._run)
@@ -143,10 +136,7 @@ class SearchContext:
         structure = tuple(round(start[choice.column]) for choice in self.choices)
         if (subproblem := self._subproblem(structure)) is None:
             return _forbidden(structure)
-        is_compiled = self._relaxed is not None and self._relaxed[0] == self._flowsheet(structure)
-        return self._record(
-            subproblem.solve_from(start, self._relaxed[1] if self._relaxed and is_compiled else None)
-        )
+        return self._record(subproblem.solve_from(start, self._flowsheets.at_hand(structure)))
 
     def solved(self) -> Sequence[Solution]:
         return [solved.solution for solved in self._evidence.solved.values()]
@@ -211,23 +201,6 @@ class SearchContext:
         point = self._logic.point(structure)
         others = [solution for solution in self._evidence.ranked if solution.structure != structure]
         return None if point is None else Subproblem(self._toolkit, structure, point, others)
-
-    def _relaxed_problem(self, structure: Structure, point: Vector) -> RelaxedProblem | None:
-        """That of the structure's flowsheet. Only the last is kept, because each is large."""
-        self._run.checkpoint()
-        flowsheet = self._flowsheet(structure)
-        if self._relaxed is None or self._relaxed[0] != flowsheet:
-            try:
-                self._relaxed = flowsheet, RelaxedProblem(self._toolkit, point)
-            except (InfeasibleError, UndefinedError):
-                return None
-        return self._relaxed[1]
-
-    def _flowsheet(self, structure: Structure) -> Structure:
-        relaxable = self._program.relaxable
-        return tuple(
-            n for choice, n in zip(self.choices, structure, strict=True) if not relaxable[choice.column]
-        )
 
     def _record(self, found: Solved) -> Solution:
         solution, ranked = self._evidence.add(found), self._evidence.ranked

@@ -80,7 +80,9 @@ class Counts:
         ends = np.sort([self.best[0], self.fullest()], axis=0)
         return (
             self._with(
-                self._given, {}, {p: int(generator.integers(*ends[:, p], endpoint=True)) for p in self.places}
+                self._given,
+                {},
+                {p: int(generator.integers(ends[0, p], ends[1, p], endpoint=True)) for p in self.places},
             )
             or self._given
         )

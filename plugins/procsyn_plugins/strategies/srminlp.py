@@ -141,7 +141,7 @@ class _Descent:
             counts.attempt(counts.nearest(point), point)
 
     def _try_other_counts(self, counts: Counts, structure: Structure) -> None:
-        """More trays never hurt, but their feed may be misplaced. A small model's integers may be of any kind."""
+        """More trays never hurt, but the feed may be misplaced. A small model's integers are anything."""
         search = self._search
         if self._is_small:
             others = search.structures(dict(flowsheet_of(search, structure)), structure)

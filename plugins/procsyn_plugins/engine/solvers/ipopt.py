@@ -1,7 +1,7 @@
 """Local solves of a reduced problem, with the Ipopt inside CasADi."""
 
 from collections.abc import Callable
-from typing import Any, Literal
+from typing import Any
 
 import casadi
 import numpy as np
@@ -9,51 +9,12 @@ import numpy as np
 from procsyn import Run
 from procsyn.search import Vector
 from procsyn_plugins.engine.program import Limits
+from procsyn_plugins.engine.solvers.ipopt_settings import Kind, settings
 from procsyn_plugins.engine.solvers.threads import wait_for
 from procsyn_plugins.engine.structure.reduced import Optimum, Reduced
 from procsyn_plugins.engine.structure.scaling import Scaling, scaling_at
 
-Kind = Literal["cold", "warm", "trial", "tightened", "boxed", "rough"]
-"""Any start; one near the optimum; three a short step away, and soon given up; and one that is only a hint."""
-
 _CASADI = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False, "no_nlp_grad": True}
-_IPOPT = {
-    "print_level": 0,
-    "sb": "yes",
-    "option_file_name": "",  # a stray ipopt.opt in the working folder must not change results
-    "max_iter": 200,
-    "tol": 1e-9,
-    "acceptable_tol": 1e-7,
-    "acceptable_constr_viol_tol": 1e-7,
-    "bound_relax_factor": 1e-10,
-    "honor_original_bounds": "yes",
-    "nlp_scaling_method": "none",
-    "expect_infeasible_problem": "yes",  # many structures are
-}
-_WARM = {"mu_init": 1e-6, "bound_push": 1e-7, "bound_frac": 1e-7, "bound_mult_init_method": "mu-based"}
-_SIMULATED = {
-    "mu_init": 1e-4,
-    "bound_push": 1e-5,
-    "bound_frac": 1e-5,
-    "expect_infeasible_problem": "no",
-    "tol": 1e-8,
-    "mumps_pivot_order": 0,
-    "mumps_permuting_scaling": 0,
-    "mumps_scaling": 0,
-}
-"""A rigorous model starts from a simulation, with traces and purities next to their bounds. Ipopt's usual
-push into the interior would undo it, and its usual barrier would outweigh the objective."""
-_KINDS: dict[str, dict[str, Any]] = {
-    "warm": _WARM,
-    "trial": _WARM | {"max_iter": 50, "mu_init": 1e-5, "tol": 1e-7},
-    "tightened": _WARM | {"max_iter": 80, "mu_init": 1e-5, "tol": 1e-5},
-    "boxed": {"max_iter": 60, "tol": 1e-5},
-    "rough": {"tol": 1e-4, "acceptable_tol": 1e-2, "acceptable_constr_viol_tol": 1e-3, "acceptable_iter": 8},
-}
-_GUIDED = {"warm_start_init_point": "yes", "mu_init": 1e-6} | {
-    f"warm_start_{name}": 1e-6
-    for name in ("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac", "mult_bound_push")
-}
 _DERIVATIVES = {"grad_f": "grad_f", "jac_g": "jac_g", "hess_lag": "hess_l"}
 _TOLERANCES = {"Solve_Succeeded": 1e-9, "Solved_To_Acceptable_Level": 1e-7}
 
@@ -64,10 +25,11 @@ class Ipopt:
     def __init__(self, problem: Reduced, run: Run) -> None:
         self._problem, self._run = problem, run
         self._watch = _Watch(run.time_left)
-        self._solvers: dict[str, Any] = {}
-        program = problem.program
-        amounts = problem.substitution.root[np.concatenate(program.species)] if program.is_rigorous else []
-        self._traces = np.isin(problem.columns, amounts) * program.trace[problem.columns]
+        self._solvers: dict[tuple[Kind, bool], Any] = {}
+        self._traces = np.zeros(len(problem.columns))
+        if (program := problem.program).is_rigorous:
+            amounts = problem.substitution.root[np.concatenate(program.species)]
+            self._traces = np.isin(problem.columns, amounts) * program.trace[problem.columns]
         # Ipopt refuses more equations than variables, and ignores the objective if there are as many.
         # Either may be only redundancy, so idle variables keep the count on the safe side.
         equations = int((problem.limits.lower == problem.limits.upper).sum())
@@ -107,23 +69,19 @@ class Ipopt:
             "elastic", start, bounds, self._problem.limits, Limits(slacks, slacks + np.inf), weights
         )[0]
 
-    def _solver(self, kind: str, guided: bool = False) -> Any:
-        if (key := kind + " guided" * guided) not in self._solvers:
-            is_elastic = kind == "elastic"
-            settings = (
-                _IPOPT | (_SIMULATED if self._problem.program.is_rigorous else {}) | _KINDS.get(kind, {})
+    def _solver(self, kind: Kind, is_guided: bool = False) -> Any:
+        """All kinds but the elastic one share their compiled derivatives."""
+        if (kind, is_guided) not in self._solvers:
+            chosen = settings(kind, self._problem.program.is_rigorous, is_guided)
+            options = _CASADI | {"ipopt": chosen, "iteration_callback": self._watch}
+            siblings = (
+                solver for (other, _), solver in self._solvers.items() if "elastic" not in (kind, other)
             )
-            options = _CASADI | {
-                "ipopt": settings | (_GUIDED if guided else {}),
-                "iteration_callback": self._watch,
-            }
-            if sibling := next(
-                (s for name, s in self._solvers.items() if not is_elastic and name != "elastic"), None
-            ):
+            if sibling := next(siblings, None):
                 options |= {name: sibling.get_function(f"nlp_{own}") for name, own in _DERIVATIVES.items()}
-            nlp = sibling.oracle() if sibling else self._nlp(is_elastic)
-            self._solvers[key] = casadi.nlpsol("nlp", "ipopt", nlp, options)
-        return self._solvers[key]
+            nlp = sibling.oracle() if sibling else self._nlp(kind == "elastic")
+            self._solvers[kind, is_guided] = casadi.nlpsol("nlp", "ipopt", nlp, options)
+        return self._solvers[kind, is_guided]
 
     def _nlp(self, is_elastic: bool) -> dict[str, Any]:
         problem, count = self._problem, len(self._problem.rows)
@@ -142,7 +100,7 @@ class Ipopt:
 
     def _solve(
         self,
-        kind: str,
+        kind: Kind,
         start: Vector,
         bounds: Limits,
         limits: Limits,

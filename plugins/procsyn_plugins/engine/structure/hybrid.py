@@ -130,7 +130,7 @@ def _best_step(levels: Vector, slopes: Vector, limits: Limits, sizes: Vector, ro
 
     def predicted(step: Vector) -> tuple[float, Vector]:
         total, gradient = _squares(levels + step @ slopes, limits, sizes)
-        return total / now + _RESTRAINT * step @ step, slopes @ gradient / now + 2 * _RESTRAINT * step
+        return total / now + _RESTRAINT * float(step @ step), slopes @ gradient / now + 2 * _RESTRAINT * step
 
     return minimize(predicted, np.zeros(len(slopes)), jac=True, bounds=room.T, method="L-BFGS-B").x  # type: ignore[no-any-return]
 

@@ -91,7 +91,7 @@ class Reduced:
         return Limits(*np.sort(ends, axis=0))
 
     def with_rows(self, bodies: Any) -> "Reduced":
-        """A copy with further rows, as yet unlimited. They are not the program's, so it maps no multipliers."""
+        """A copy with further rows, as yet unlimited. It cannot map multipliers back."""
         other, open_ = copy(self), np.full(bodies.numel(), np.inf)
         other.rows = [*self.rows, *[self.program.objective] * bodies.numel()]
         other.bodies = casadi.vertcat(self.bodies[:-1, 0], bodies, self.bodies[-1])

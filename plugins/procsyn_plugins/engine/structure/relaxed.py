@@ -4,14 +4,16 @@ It is compiled once, and then serves relaxed solves and trials of any whole valu
 """
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
 from procsyn.search import Relaxed, Structure, Vector
 from procsyn_plugins.engine.program import Limits
-from procsyn_plugins.engine.solvers.ipopt import Ipopt, Kind
+from procsyn_plugins.engine.solvers.ipopt import Ipopt
+from procsyn_plugins.engine.solvers.ipopt_settings import Kind
 from procsyn_plugins.engine.structure.local import at_guess
-from procsyn_plugins.engine.structure.presolve import presolve
+from procsyn_plugins.engine.structure.presolve import InfeasibleError, UndefinedError, presolve
 from procsyn_plugins.engine.structure.reduced import Optimum
 from procsyn_plugins.engine.structure.species import without_absent_species
 from procsyn_plugins.engine.structure.toolkit import Solved, Toolkit
@@ -88,3 +90,28 @@ class RelaxedProblem:
         if kind in ("cold", "trial"):  # its multipliers shorten the next solve from here
             self._optima[point.tobytes()] = optimum
         return Relaxed(float(bodies[-1]), point, float(bodies[self._own_rows : -1].max(initial=0.0)))
+
+
+class Flowsheets:
+    """The relaxed problem of the flowsheet that was last asked for. Each is too large to keep more."""
+
+    def __init__(self, toolkit: Toolkit) -> None:
+        self._toolkit = toolkit
+        self._kept: dict[Structure, RelaxedProblem] = {}
+
+    def at_hand(self, structure: Structure) -> RelaxedProblem | None:
+        """That of the structure's flowsheet, if it is the one kept."""
+        return self._kept.get(self._flowsheet(structure))
+
+    def compiled(self, structure: Structure) -> RelaxedProblem | None:
+        """The same, made if need be. None if the logic or presolve rules the flowsheet out."""
+        self._toolkit.run.checkpoint()
+        if self.at_hand(structure) is None and (point := self._toolkit.logic.point(structure)) is not None:
+            with suppress(InfeasibleError, UndefinedError):
+                self._kept = {self._flowsheet(structure): RelaxedProblem(self._toolkit, point)}
+        return self.at_hand(structure)
+
+    def _flowsheet(self, structure: Structure) -> Structure:
+        program = self._toolkit.program
+        pairs = zip(program.choices, structure, strict=True)
+        return tuple(number for choice, number in pairs if not program.relaxable[choice.column])

@@ -23,7 +23,7 @@ class Simulation:
 
     Args:
         equations: Which bodies are held at their lower limits.
-        mobility: For each column, how readily it moves: 1 as a rule, and 0 for not at all.
+        mobility: For each column, how readily it moves: 1 as a rule, less for a handle, and 0 for not at all.
         holdups: Rows, each with the column that it would fill up or drain.
     """
 
@@ -88,7 +88,7 @@ class Simulation:
         return self._newton(values)
 
     def _damped_step(self, values: Vector, linear: "_Linearization") -> tuple[Vector, float]:
-        """Shortened until the next correction is shorter still (Deuflhard's test), whatever the rows' scale."""
+        """Shortened until the next correction is shorter still: Deuflhard's test."""
         step = linear.bounded_step()
         for damping in 0.4 ** np.arange(5):
             trial = self._moved(values, damping * step)
@@ -126,7 +126,7 @@ class _Linearization:
         self.jacobian = sparse.csr_array((slopes * (1 + system._stored / stride), place), shape)
         self._norms = np.full(shape[0], 1e-30)
         np.maximum.at(self._norms, place[0], magnitudes[system._entries] * self._sizes[place[1]])
-        # Through time, what is not fully mobile is held: it is the plant that settles, not its settings.
+        # Through time the handles are held: it is the plant that settles, not its settings.
         is_held = (system._mobility < 1) & (stride < np.inf)
         self._reach = self._sizes * np.where(
             is_held, np.minimum(system._mobility, SLUGGISH), system._mobility
@@ -144,7 +144,7 @@ class _Linearization:
         return self._reach * self._solve(np.concatenate([np.zeros(count), -residuals / self._norms]))[:count]  # type: ignore[no-any-return]
 
     def bounded_step(self) -> Vector:
-        """Newton's step. What it would push out of bounds is made sluggish, so that the rest moves instead."""
+        """Newton's step. What it would push out of bounds is made sluggish, so that the rest moves."""
         step = self.step(self.residuals)
         for _ in range(2):
             is_blocked = abs(self._box.clip(self._values + step) - self._values - step) > 1e-6 * self._sizes

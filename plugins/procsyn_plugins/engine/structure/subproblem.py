@@ -31,7 +31,7 @@ class Subproblem:
     def __init__(
         self, toolkit: Toolkit, structure: Structure, point: Vector, solved: Sequence[Solution]
     ) -> None:
-        self._toolkit, self._run, self._structure, self._point = toolkit, toolkit.run, structure, point
+        self._toolkit, self._run, self._structure, self.point = toolkit, toolkit.run, structure, point
         self._local = LocalProblem(toolkit, structure, point, solved)
 
     def solve(self, thorough: bool) -> Solved:
@@ -43,7 +43,7 @@ class Subproblem:
         if (
             compiled
             and self._local.is_rigorous
-            and (found := compiled.design(self._structure, point, self._point))
+            and (found := compiled.design(self._structure, point, self.point))
         ):
             return found
         return self._outcome(
@@ -59,7 +59,7 @@ class Subproblem:
         ladder = self._toolkit.ladder[: _RUNGS_WITH_A_DESIGN if self._local.solved else None]
         for height, rung in enumerate(ladder[tried:], tried + 1):
             for start in self._starts(rung):
-                if (found := relaxed.fix(start, self._point, "cold")).point is not None or not thorough:
+                if (found := relaxed.fix(start, self.point, "cold")).point is not None or not thorough:
                     return found, height
         return FAILED, len(ladder)
 
@@ -164,7 +164,7 @@ class Subproblem:
     def _starts(self, rung: Initializer) -> Iterator[Vector]:
         try:
             for start in rung.starts(self._local):
-                yield np.asarray(start, dtype=float).reshape(self._point.shape)
+                yield np.asarray(start, dtype=float).reshape(self.point.shape)
         except Exception as error:
             cause = describe_exception(error)
             self._run.warn(f"Initializer {type(rung).__name__} failed and was skipped: {cause}.")

@@ -61,7 +61,7 @@ class Sweep:
             unit.project(point, in_force[unit.rows], box)
 
     def _resize(self, units: list["_Unit"], point: Vector, in_force: Mask, box: Limits) -> bool:
-        """Scale the free feeds, and all flows with them, to the production that is asked for. Was it far off?"""
+        """Scale the free feeds and all flows to the production that is asked for, if it is far off."""
         program, flows = self._program, np.concatenate(self._program.species)
         feeds = [
             j for unit in units if not unit.step.inputs for j in unit.handles if box.lower[j] < box.upper[j]
@@ -176,7 +176,7 @@ class _Unit:
         holdups = [(row_of[row], column_of[column]) for row, column in program.pairs(self.step.holdups)]
         equations = in_force & (limits.lower == limits.upper)
         is_handle = np.isin(self._columns, self.handles)
-        mobility = is_free * np.where(is_handle, 0.5, 1.0)
+        mobility = np.where(is_free, np.where(is_handle, 0.5, 1.0), 0.0)
         # Presolve turns some specifications into bounds. They guide Newton, but a transient must cross them.
         loose = program.declared.within(program.guessed).at(self._columns)
         for is_tight in (np.ones(len(values), dtype=bool), is_handle):
