@@ -24,6 +24,9 @@ benchmark: .venv/installed
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/startup.py
 	$(BIN)/python benchmarks/time_limit.py
+	$(BIN)/python benchmarks/rigorous.py
+	$(BIN)/python benchmarks/recycles.py
+	$(BIN)/python benchmarks/robustness.py
 
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv
