@@ -56,7 +56,7 @@ def column_sequences(
             for part in products:
                 makers[part].append(tasks[-1])
         section.require(exactly(1, *tasks), f"{still.name} has one task")
-    # That a mixture which is made is also split, and the converse (equations 31 to 33), follows from the pipes.
+    # The pipes imply that a mixture which is made is also split, and the converse (equations 31 to 33).
     for rivals in (*makers.values(), *takers.values()):
         if len(rivals) > 1:
             section.require(at_most(1, *rivals))
@@ -109,7 +109,7 @@ def _keyed(
 def _mixtures(
     section: Section, members: Mapping[str, Sequence[str]], purity: Spec | Mapping[str, Spec]
 ) -> dict[Span, Connectable]:
-    """A junction for each mixture that may arise. The whole feed is the inlet, and a lone cut is a product."""
+    """A junction for each mixture that may arise. The whole feed is the inlet; a lone cut is a product."""
     names, last = list(members), len(members) - 1
     wanted = purity if isinstance(purity, Mapping) else dict.fromkeys(names, purity)
     for name in set(wanted).difference(names):

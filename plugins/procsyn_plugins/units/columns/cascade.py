@@ -95,9 +95,9 @@ class Cascade:
         efficiency: Expression | None = None,
         pressure_drop: Value | None = None,
     ) -> None:
-        self.unit, self._efficiency = unit, efficiency
-        self._drop = None if pressure_drop is None else unit.value(pressure_drop, "Pa")
-        if self._drop is not None and value(self._drop) < 0:
+        self.unit, self.package, self._efficiency = unit, unit.properties, efficiency
+        self.drop = None if pressure_drop is None else unit.value(pressure_drop, "Pa")
+        if self.drop is not None and value(self.drop) < 0:
             raise ProblemError("Its pressure_drop cannot be negative.")
         self.limits = inlet.temperature.bounds
         self.tray_count: Expression = 0
@@ -117,10 +117,10 @@ class Cascade:
     def tray(self, pressure_above: Expression, flag: Expression = 1) -> Stage:
         """A tray, with the efficiency and the pressure drop."""
         pressure, number = pressure_above, len(self.stages)
-        if self._drop is not None:
+        if self.drop is not None:
             pressure = Var(bounds=(1.0, 1e9), initialize=1e5)
             self.unit.block.stages.add_component(f"pressure {number}", pressure)
-            self._rows["pressure drop"][number] = pressure == pressure_above + flag * self._drop
+            self._rows["pressure drop"][number] = pressure == pressure_above + flag * self.drop
         tray, self.tray_count = self.stage(pressure, flag), self.tray_count + flag
         if self._efficiency is not None:
             tray.efficiency = self._efficiency
@@ -142,7 +142,7 @@ class Cascade:
     def stack(
         self, stages: Sequence[Stage], down: Expression | None = None, up: Expression | None = None
     ) -> None:
-        """Liquid flows down through these and vapour up. The first may send only `down`, the last only `up`."""
+        """Liquid flows down these and vapour up. The first may send only `down`, the last only `up`."""
         for upper, lower in pairwise(stages):
             self.links.append(Link(upper, "liquid", lower, down if upper is stages[0] else None))
             self.links.append(Link(lower, "vapour", upper, up if lower is stages[-1] else None))

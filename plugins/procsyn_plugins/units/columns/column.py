@@ -11,10 +11,11 @@ from procsyn import Expression, ProblemError, Range, Spec, UnitModel, Value
 from procsyn.errors import unknown_name
 from procsyn.properties import PhaseKind
 from procsyn_plugins.units.columns.cascade import KINDS, Cascade
+from procsyn_plugins.units.columns.diagnosis import Mixture
 from procsyn_plugins.units.columns.distillation import Distillation
-from procsyn_plugins.units.columns.shell import purities, start
+from procsyn_plugins.units.columns.shell import amount, least, purities, start
 from procsyn_plugins.units.columns.shortcuts import FeedAnalysis, fenske, lowest_volatility, reflux_for
-from procsyn_plugins.units.specs import at_least, non_negative, number
+from procsyn_plugins.units.specs import at_least, number
 
 _CONDENSERS: Mapping[str, Expression] = {"total": 0, "partial": 1, "mixed": Range(0, 1)}
 _USUAL_RECOVERY, _SHARP = 0.99, 0.999
@@ -41,7 +42,7 @@ class SideDraw:
 
 @dataclass(frozen=True)
 class Column(Distillation):
-    """Distillation, tray by tray, from ``inlet`` to ``top`` and ``bottom``. It chooses its trays and feed tray.
+    """Distillation, tray by tray, from ``inlet`` to ``top`` and ``bottom``. It chooses trays and feed tray.
 
     Attributes:
         light_key, heavy_key: The components that it separates. They start it, and its recoveries are theirs.
@@ -51,7 +52,7 @@ class Column(Distillation):
         above_feed, below_feed: Trays between the feed tray and that end of the column, or the nearest draw.
         reflux_ratio: Reflux over distillate.
         boilup_ratio: Vapour from the reboiler over bottoms.
-        condenser: The distillate is liquid ("total"), vapour ("partial"), or as much of each as is best ("mixed").
+        condenser: The distillate is liquid ("total"), vapour ("partial"), or the best mix of both ("mixed").
         condenser_temperature: K.
         efficiency: Murphree's, for the vapour on each tray.
         pressure_drop: Over each tray, Pa.
@@ -87,6 +88,8 @@ class Column(Distillation):
             raise ProblemError(
                 "Give side_draws as {'name': SideDraw('above' or 'below', 'liquid' or 'vapour')}."
             )
+        for name in {"inlet", "top", "bottom", "feed"}.intersection(self.side_draws):
+            raise ProblemError(f"A column has its own {name!r}. Give the side draw another name.")
         object.__setattr__(self, "outlets", ("top", *self.side_draws, "bottom"))
 
     def build(self, unit: UnitModel) -> None:
@@ -95,7 +98,7 @@ class Column(Distillation):
         )
         condenser = cascade.stage(self._top_pressure(unit, unit["inlet"]))
         self._add_trays(unit, cascade)
-        reboiler = cascade.stage(cascade.stages[-1].pressure)
+        cascade.stage(cascade.stages[-1].pressure)  # the reboiler
         cascade.stack(cascade.stages)
         share = _CONDENSERS[self.condenser]
         self._finish(
@@ -124,6 +127,17 @@ class Column(Distillation):
         most = self.trays.high if isinstance(self.trays, Range) else self.trays
         return min(super()._most_trays(unit), math.inf if most is None else value(unit.value(most)))
 
+    def _wanted(self, unit: UnitModel) -> list[Mixture]:
+        wanted: list[Mixture] = []
+        for name, spec in (*self.top_purity.items(), *self.bottom_purity.items()):
+            if purity := least(unit, spec):
+                wanted.append(dict.fromkeys(unit.components, 1 - purity) | {name: purity})
+        light, heavy = least(unit, self.light_recovery), least(unit, self.heavy_recovery)
+        if self._keys and light and heavy:
+            for shares in ((light, 1 - heavy), (1 - light, heavy)):
+                wanted.append({c: s * unit["inlet"].flow[c] for c, s in zip(self._keys, shares, strict=True)})
+        return wanted
+
     def _add_trays(self, unit: UnitModel, cascade: Cascade) -> None:
         draws = self.side_draws.items()
         above, below = (
@@ -135,7 +149,7 @@ class Column(Distillation):
             cascade.section(name, count, cascade.stages[-1].pressure)
 
         def draw_tray(name: str, draw: SideDraw) -> None:
-            flow = unit.variable(f"{name} flow", non_negative(draw.flow), "mol/s")
+            flow = amount(unit, f"{name} flow", draw.flow, "mol/s")
             cascade.draw(name, cascade.tray(cascade.stages[-1].pressure), flow, KINDS.index(draw.phase))
 
         for name, draw in above:
@@ -157,6 +171,12 @@ class Column(Distillation):
         if room < 0 or room % 1:
             raise ProblemError(
                 f"Its trays must be a whole number, 1 or more, or a Range of two; got {self.trays}."
+            )
+        taken = least(unit, self.above_feed) + least(unit, self.below_feed)
+        taken += sum(1 + least(unit, draw.trays) for draw in self.side_draws.values())
+        if most is not None and taken > room:
+            raise ProblemError(
+                f"Its sections and feed tray take {taken + 1:g} trays, but trays is {self.trays}."
             )
         sides = (Range() if side is None else side for side in (self.above_feed, self.below_feed))
         return [
@@ -182,8 +202,8 @@ class Column(Distillation):
         highest = self.pressure.high if isinstance(self.pressure, Range) else self.pressure
         pressure = _HIGH_PRESSURE if highest is None else number(unit.value(highest, "Pa"), _HIGH_PRESSURE)
         recoveries = (
-            max(_least(unit, self.light_recovery), _SHARP),
-            max(_least(unit, self.heavy_recovery), _SHARP),
+            max(_recovery(unit, self.light_recovery), _SHARP),
+            max(_recovery(unit, self.heavy_recovery), _SHARP),
         )
         stages = fenske(lowest_volatility(unit.properties, keys, pressure), recoveries)
         for side in ("above", "below"):
@@ -191,14 +211,14 @@ class Column(Distillation):
                 start(count, round((1.3 * stages + 3) / number(unit.value(self.efficiency), 1)))
 
     def _start_flows(self, unit: UnitModel, feed: FeedAnalysis) -> tuple[float, float]:
-        """Start the draws and the reflux by Fenske, Underwood and Gilliland; return distillate and boil-up."""
+        """Start draws and reflux by Fenske, Underwood and Gilliland; return distillate and boil-up."""
         light, heavy = self._keys or feed.likely_keys()
-        recoveries = _least(unit, self.light_recovery), _least(unit, self.heavy_recovery)
+        recoveries = _recovery(unit, self.light_recovery), _recovery(unit, self.heavy_recovery)
         overhead = feed.distillate(light, heavy, recoveries)
         distillate = min(max(sum(overhead.values()), 1e-3 * feed.total), 0.999 * feed.total)
         stages = value(unit.parts["cascade"].tray_count) * number(unit.value(self.efficiency), 1) + 1
-        least = feed.least_vapour(heavy, overhead) / distillate - 1
-        vapour = distillate * (1 + reflux_for(stages, feed.fewest_stages(light, heavy, recoveries), least))
+        pinch = feed.least_vapour(heavy, overhead) / distillate - 1
+        vapour = distillate * (1 + reflux_for(stages, feed.fewest_stages(light, heavy, recoveries), pinch))
         vapour = max(vapour, (feed.vapour_share + 0.05) * feed.total)
         lifted = feed.vapour_share * feed.total
         for name, draw in self.side_draws.items():
@@ -220,11 +240,9 @@ class Column(Distillation):
         return distillate, max((ratio + 1) * distillate - lifted, 0.01 * feed.total)
 
 
-def _least(unit: UnitModel, recovery: Spec) -> float:
+def _recovery(unit: UnitModel, recovery: Spec) -> float:
     """A recovery to start from."""
-    low = recovery.low if isinstance(recovery, Range) else recovery
-    wanted: Expression = _USUAL_RECOVERY if low is None else unit.value(low)
-    return min(max(number(wanted, _USUAL_RECOVERY), 0.6), 1 - 1e-6)
+    return min(max(least(unit, recovery) or _USUAL_RECOVERY, 0.6), 1 - 1e-6)
 
 
 def _uncondensed(feed: FeedAnalysis, distillate: float) -> float:

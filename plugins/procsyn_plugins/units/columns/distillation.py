@@ -10,9 +10,8 @@ from procsyn import Expression, Range, Spec, UnitModel
 from procsyn_plugins.units.columns import diagnosis
 from procsyn_plugins.units.columns.cascade import Cascade
 from procsyn_plugins.units.columns.profile import Profile
-from procsyn_plugins.units.columns.shell import Shell, end_exchangers, report_profiles, start
+from procsyn_plugins.units.columns.shell import Shell, amount, end_exchangers, report_profiles, start
 from procsyn_plugins.units.columns.shortcuts import FeedAnalysis
-from procsyn_plugins.units.specs import non_negative
 
 _MOST_DUTY = 1e12  # W
 _USUAL_PRESSURE = 5e5  # Pa: a free pressure starts at the feed's, or here if that is higher
@@ -35,7 +34,12 @@ class Distillation(Shell):
         highest = ratio.ub if isinstance(self.reflux_ratio, Range | None) else value(ratio)
         is_spent = value(ratio) >= 0.9 * min(highest or math.inf, diagnosis.NEARLY_TOTAL_REFLUX)
         is_full = value(cascade.tray_count) >= self._most_trays(unit)
-        return diagnosis.limits_reached(cascade, self._keys, value(ratio) if is_spent and is_full else None)
+        last_reflux = value(ratio) if is_spent and is_full else None
+        return diagnosis.limits_reached(cascade, self._keys, self._wanted(unit), last_reflux)
+
+    def _wanted(self, unit: UnitModel) -> list[diagnosis.Mixture]:
+        """The least pure products that its own specifications allow, for a diagnosis."""
+        return []
 
     def _most_trays(self, unit: UnitModel) -> float:
         return len(unit.parts["cascade"].stages) - 2
@@ -57,7 +61,7 @@ class Distillation(Shell):
         distillate = unit.variable("distillate", None, "mol/s")
         cooling.bounds, heating.bounds, distillate.bounds = (0, _MOST_DUTY), (0, _MOST_DUTY), (0, None)
         condenser.duty, reboiler.duty = -cooling, heating
-        ratio = unit.variable("reflux ratio", non_negative(self.reflux_ratio))
+        ratio = amount(unit, "reflux ratio", self.reflux_ratio)
         unit.equation("reflux", condenser.total["liquid"] == (ratio + 1 - vapour_share) * distillate)
         unit.equation("vent", condenser.total["vapour"] == vapour_share * distillate)
         condenser.total["vapour"].setlb(None)  # the share's own bound holds it, and two would be degenerate
@@ -65,9 +69,7 @@ class Distillation(Shell):
         cascade.draw(str(self.outlets[0]), condenser, distillate, vapour_share)
         cascade.draw(str(self.outlets[-1]), reboiler, bottoms, 0)
         cascade.close()
-        unit.equation(
-            "boil-up", boilup == unit.variable("boilup ratio", non_negative(self.boilup_ratio)) * bottoms
-        )
+        unit.equation("boil-up", boilup == amount(unit, "boilup ratio", self.boilup_ratio) * bottoms)
         report_profiles(cascade)
         top, bottom = condenser.phases["vapour"], reboiler.phases["vapour"]
         exchangers = end_exchangers(unit, (cooling, top), (heating, bottom))

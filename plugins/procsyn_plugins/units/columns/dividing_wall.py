@@ -6,9 +6,11 @@ from dataclasses import KW_ONLY, dataclass
 from pyomo.core import value
 
 from procsyn import ProblemError, Range, Spec, UnitModel
+from procsyn.errors import unknown_name
 from procsyn_plugins.units.columns.cascade import Cascade, Stage
 from procsyn_plugins.units.columns.distillation import Distillation
 from procsyn_plugins.units.columns.shell import purities, start
+from procsyn_plugins.units.specs import check_fraction
 
 _MARGIN = 1.3
 """Flows of vapour start this many times above Underwood's least."""
@@ -16,7 +18,7 @@ _MARGIN = 1.3
 
 @dataclass(frozen=True)
 class DividingWallColumn(Distillation):
-    """One shell with a total condenser. The feed enters on one side of a wall, and liquid is drawn on the other.
+    """One shell with a total condenser. The feed enters on one side of a wall; draws leave the other.
 
     Attributes:
         products: Three or four components, the most volatile first. Each names an outlet.
@@ -37,11 +39,18 @@ class DividingWallColumn(Distillation):
     def __post_init__(self) -> None:
         if isinstance(self.products, str) or not 3 <= len(set(self.products)) == len(self.products) <= 4:
             raise ProblemError("A dividing-wall column makes three or four different products. List them.")
+        for name in set(self.purity).difference(self.products) if isinstance(self.purity, Mapping) else ():
+            raise unknown_name("product", name, self.products)
         object.__setattr__(self, "outlets", tuple(self.products))
 
     def build(self, unit: UnitModel) -> None:
-        inlet, pressure = unit["inlet"], self._top_pressure(unit, unit["inlet"])
+        inlet = unit["inlet"]
+        for name in set(self.products).difference(unit.components):
+            raise unknown_name("component", name, unit.components)
         cascade = unit.parts["cascade"] = Cascade(unit, inlet, self._tray_efficiency(unit))
+        pressure = self._top_pressure(unit, inlet)
+        for side, split in (("liquid", self.liquid_split), ("vapour", self.vapour_split)):
+            check_fraction(unit, f"{side}_split", split)
 
         def section(name: str) -> list[Stage]:
             return cascade.section(f"trays {name}", self.trays, pressure)

@@ -36,7 +36,7 @@ class Profile:
         boiled: Mapping[Stage, float],
         temperature: float,
     ) -> None:
-        self._cascade, self._package = cascade, cascade.unit.properties
+        self._cascade, self._package = cascade, cascade.package
         self._stages = [stage for stage in cascade.stages if stage.is_present]
         self._place = {stage: number for number, stage in enumerate(self._stages)}
         count, names = len(self._stages), self._package.components
@@ -163,7 +163,7 @@ class Profile:
         self._fixed = stated[:count] - self._rest * self._taken
 
     def _flows(self, heat: Vector, heat_fed: Vector, held: Mapping[Stage, tuple[int, float]]) -> Vector:
-        """Total flows from the balances of moles and of `heat` per mole. A `held` stage fixes some flow instead."""
+        """Total flows that balance moles and `heat` per mole. A `held` stage fixes some flow instead."""
         count = len(self._stages)
         net = np.hstack([np.eye(count)] * 2) - self._rest
         matrix = np.vstack([net, net * heat])
@@ -216,7 +216,7 @@ class Profile:
     def _k_values(self) -> Vector:
         count = len(self._stages)
         ratios = [list(self._phase(n).k_values(self._phase(count + n)).values()) for n in range(count)]
-        return np.clip(ratios, 1e-12, 1e12)
+        return np.array(ratios, dtype=float).clip(1e-12, 1e12)
 
     def _slopes(self) -> Vector:
         """d ln K / d ln T of each component."""

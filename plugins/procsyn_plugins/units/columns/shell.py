@@ -11,7 +11,7 @@ from procsyn.errors import located
 from procsyn_plugins.units import guthrie
 from procsyn_plugins.units.columns.cascade import KINDS, Cascade
 from procsyn_plugins.units.costing import Equipment, power
-from procsyn_plugins.units.specs import at_least, fraction, number
+from procsyn_plugins.units.specs import at_least, fraction, non_negative, number, positive
 from procsyn_plugins.units.utilities import serve
 
 _F_FACTOR = 1.2
@@ -27,7 +27,7 @@ class Shell(Equipment):
     Attributes:
         pressure: At the top, Pa. By default the feed's. A liquid feed is taken to be pumped in if need be.
         efficiency: Of a tray, from 0 to 1.
-        capital: In place of Guthrie's shell, trays and exchangers: USD, or a `PowerLaw` in the number of trays.
+        capital: In place of Guthrie's shell, trays and exchangers: USD, or a `PowerLaw` in the trays.
     """
 
     pressure: Spec = None
@@ -37,6 +37,8 @@ class Shell(Equipment):
         if self.pressure is None:
             return feed.pressure
         stated = self.pressure
+        if not isinstance(stated, Range):
+            positive(unit, "pressure", stated, "Pa")
         if isinstance(stated, Range):
             stated = Range(stated.low or "1 kPa", stated.high or "100 bar")
         top = unit.variable("pressure", stated, "Pa")
@@ -94,6 +96,22 @@ def end_exchangers(
     lower = unit.capacity("reboiler area", heating / (_BOILING * hot), "m^2")
     kettle = guthrie.exchanger(unit, lower, bottom.pressure, design=guthrie.KETTLE)
     return guthrie.exchanger(unit, upper, top.pressure) + kettle
+
+
+def amount(unit: UnitModel, name: str, spec: Spec, measure: str = "") -> Any:
+    """A variable for a flow or a ratio of flows, which cannot be negative."""
+    limits = non_negative(spec)
+    low = limits.low if isinstance(limits, Range) else limits
+    with located(name):
+        if low is not None and number(unit.value(low, measure), otherwise=0) < 0:
+            raise ProblemError(f"It cannot be negative; got {spec}.")
+    return unit.variable(name, limits, measure)
+
+
+def least(unit: UnitModel, spec: Spec) -> float:
+    """The stated value or low end of a pure number, or zero."""
+    low = spec.low if isinstance(spec, Range) else spec
+    return 0.0 if low is None else number(unit.value(low), otherwise=0.0)
 
 
 def purities(unit: UnitModel, port: str, wanted: Mapping[str, Spec]) -> None:

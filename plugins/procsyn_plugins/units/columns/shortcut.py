@@ -1,25 +1,29 @@
 """The Fenske-Underwood-Gilliland column."""
 
+from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 from pyomo.core import exp, log, sqrt, tanh, value
 
-from procsyn import Expression, ProblemError, Range, Spec, UnitModel
+from procsyn import Expression, Phase, ProblemError, Range, Spec, UnitModel
 from procsyn.errors import unknown_name
 from procsyn_plugins.properties.flashing import flash
+from procsyn_plugins.units.columns.diagnosis import Pair
 from procsyn_plugins.units.columns.shell import Shell, end_exchangers, start
 from procsyn_plugins.units.columns.shortcuts import FeedAnalysis, gilliland, underwood
 from procsyn_plugins.units.specs import fraction
 
 _RECOVERIES = (0.5, 1 - 1e-8)
+_MOST_BETWEEN = 0.01
+"""The share of the feed that may boil midway between the keys. Underwood's one root does not cover more."""
 
 
 @dataclass(frozen=True)
 class ShortcutColumn(Shell):
     """Distillation from ``inlet`` to ``top`` and ``bottom``, for nearly ideal mixtures. Trays are not whole.
 
-    Volatilities are the geometric mean of those at the two ends. No component may boil between the keys.
+    Volatilities are the geometric mean of those at the two ends. Only traces may boil between the keys.
 
     Attributes:
         light_key, heavy_key: The components that it separates.
@@ -47,10 +51,10 @@ class ShortcutColumn(Shell):
         inlet, top, bottom = unit["inlet"], unit["top"], unit["bottom"]
         if self.light_key == self.heavy_key:
             raise ProblemError("Give it two different keys, the more volatile first.")
-        for name in {self.light_key, self.heavy_key}.difference(unit.components):
+        for name in {self.light_key, self.heavy_key}.difference(unit.properties.components):
             raise unknown_name("key component", name, unit.components)
         feed, pressure = unit.state("feed"), self._top_pressure(unit, inlet)
-        unit.parts["feed"] = feed
+        unit.parts.update(feed=feed, pressure=pressure)
         unit.equation("pressure", [state.pressure == pressure for state in (feed, top, bottom)])
         unit.equation(
             "feed", [feed.enthalpy == inlet.enthalpy, *(feed.flow[c] == f for c, f in inlet.flow.items())]
@@ -64,18 +68,24 @@ class ShortcutColumn(Shell):
             c: unit.define(f"ln volatility of {c}", log(above[c] * below[c] / key) / 2)
             for c in unit.components
         }
+        # The mean alone could stay above one with a product beyond an azeotrope.
+        for end, k in (("top", above), ("bottom", below)):
+            name = f"volatility of {self.light_key} over {self.heavy_key} at the {end}"
+            unit.specify(name, k[self.light_key] / k[self.heavy_key], Range(low=1.001))
+        for name in (c for c in logs if c not in (self.light_key, self.heavy_key)):
+            place = logs[name] / logs[self.light_key]
+            between = 4 * place * (1 - place) * inlet.flow[name]
+            unit.specify(f"{name} between its keys", between, Range(high=_MOST_BETWEEN), per=inlet.total)
         fewest = self._fenske(unit, logs)
         ratio, least = self._underwood(unit, {c: exp(size) for c, size in logs.items()}, feed.vapour_fraction)
         excess = gilliland(unit.define("reflux excess", (ratio - least) / (ratio + 1), "", Range(1e-6, 1)))
         stages = unit.define("stages", (fewest + excess) / (1 - excess), "", Range(1, 1000))
-        latent = [end.vapour.enthalpy - end.liquid.enthalpy for end in (upper, lower)]
-        cooling = unit.define(
-            "condenser duty", (ratio + 1 - vented) * top.total * latent[0], "W", Range(low=0)
-        )
+        cooling = self._condense(unit, upper.liquid, ratio)
+        latent = lower.vapour.enthalpy - lower.liquid.enthalpy
         gained = top.total * top.enthalpy + bottom.total * bottom.enthalpy - inlet.total * inlet.enthalpy
         heating = unit.define("reboiler duty", cooling + gained, "W", Range(low=0))
         exchangers = end_exchangers(unit, (cooling, upper.vapour), (heating, lower.vapour))
-        vapours = [((ratio + 1) * top.total, upper.vapour), (heating / latent[1], lower.vapour)]
+        vapours = [((ratio + 1) * top.total, upper.vapour), (heating / latent, lower.vapour)]
         self._cost(unit, (stages - 1) / (self._tray_efficiency(unit) or 1), vapours, exchangers)
 
     def estimate(self, unit: UnitModel) -> None:
@@ -97,6 +107,7 @@ class ShortcutColumn(Shell):
             unit[port].guess(flows, pressure=pressure, vapour_fraction=share)
             found = flash(unit.properties, flows, pressure, vapour_fraction=share)
             ratios.append(found.liquid.k_values(found.vapour))
+        parts["overhead"].guess(overhead, pressure=pressure, vapour_fraction=1)
         parts["feed"].guess(feed.flows, pressure=pressure, enthalpy=inlet.enthalpy)
         k = feed.volatility = {name: sqrt(ratios[0][name] * ratios[1][name]) for name in feed.flows}
         feed.vapour_share = max(feed.vapour_share, 0.0)
@@ -106,12 +117,44 @@ class ShortcutColumn(Shell):
         )
         start(parts["factor"], 1.2)
 
+    def diagnose(self, unit: UnitModel) -> Iterator[str]:
+        inlet, light, heavy = unit["inlet"], self.light_key, self.heavy_key
+        if value(inlet.total) <= 0:
+            return
+        keys = Pair(unit.properties, (light, heavy), value(unit.parts["pressure"]))
+        if disorder := keys.disorder(inlet.flow):
+            yield disorder
+        elif (azeotrope := keys.azeotrope()) is not None:
+            yield keys.barrier(azeotrope)
+        feed = FeedAnalysis(unit, inlet, keys.pressure)
+        for name, k in feed.volatility.items():
+            if (
+                feed.volatility[heavy] < k < feed.volatility[light]
+                and feed.flows[name] > _MOST_BETWEEN * feed.total
+            ):
+                yield f"{name} boils between its keys. Make it one of them, or use a Column"
+
+    def _condense(self, unit: UnitModel, reflux: Phase, ratio: Expression) -> Expression:
+        """The duty, W. Reflux and distillate arrive as one saturated vapour, scaled here to the latter."""
+        top, vapour = unit["top"], unit.state("overhead")
+        unit.parts["overhead"] = vapour
+        unit.equilibrium(vapour, saturated=True)
+        returned = ratio * top.total
+        mixed = [
+            (ratio + 1) * vapour.flow[c] == top.flow[c] + returned * x for c, x in reflux.fractions.items()
+        ]
+        unit.equation(
+            "overhead vapour", [*mixed, vapour.pressure == top.pressure, vapour.vapour_fraction == 1]
+        )
+        duty = returned * (vapour.enthalpy - reflux.enthalpy) + top.total * (vapour.enthalpy - top.enthalpy)
+        return unit.define("condenser duty", duty, "W", Range(low=0))
+
     def _fenske(self, unit: UnitModel, logs: dict[str, Expression]) -> Expression:
         """The least number of stages, which also distributes the other components."""
         odds = []
         for end, spec in (("light", self.light_recovery), ("heavy", self.heavy_recovery)):
             limits = spec if isinstance(spec, Range) else Range(spec, spec)
-            for given in filter(None, (limits.low, limits.high)):
+            for given in (limit for limit in (limits.low, limits.high) if limit is not None):
                 if not _RECOVERIES[0] < value(fraction(unit, f"{end}_recovery", given)) < 1:
                     raise ProblemError(f"Its {end}_recovery must lie above 0.5 and below 1; got {given}.")
             stated = Range(limits.low or _RECOVERIES[0], limits.high or _RECOVERIES[1])
@@ -120,9 +163,7 @@ class ShortcutColumn(Shell):
             )
             odds.append(log(share / (1 - share)))
         inlet, top, bottom = unit["inlet"], unit["top"], unit["bottom"]
-        volatility = logs[self.light_key]
-        unit.specify(f"ln volatility of {self.light_key} over {self.heavy_key}", volatility, Range(low=1e-3))
-        fewest = unit.define("minimum stages", sum(odds) / volatility, "", Range(0, 1000))
+        fewest = unit.define("minimum stages", sum(odds) / logs[self.light_key], "", Range(0, 1000))
         shares = {name: (1 + tanh((fewest * size - odds[1]) / 2)) / 2 for name, size in logs.items()}
         unit.equation(
             "distribution", {c: top.flow[c] == share * inlet.flow[c] for c, share in shares.items()}
@@ -133,7 +174,7 @@ class ShortcutColumn(Shell):
     def _underwood(
         self, unit: UnitModel, volatility: dict[str, Expression], vapour_share: Expression
     ) -> tuple[Expression, Expression]:
-        """The reflux ratio and its minimum. Subcooling of the feed is left out, which errs on the safe side."""
+        """The reflux ratio and its minimum. Leaving out the feed's subcooling errs on the safe side."""
         inlet, top = unit["inlet"], unit["top"]
         place = unit.parts["root"] = unit.variable("place of Underwood's root", None)
         place.bounds = 1e-7, 1 - 1e-7
@@ -141,7 +182,7 @@ class ShortcutColumn(Shell):
         unit.equation("Underwood", underwood(volatility, inlet.flow, root) == vapour_share * inlet.total)
         needed = underwood(volatility, top.flow, root) / top.total - 1
         least = unit.define("minimum reflux ratio", (needed + sqrt(needed**2 + 1e-5)) / 2, "", Range(low=0))
-        stated = self.reflux_factor or Range()
+        stated = Range() if self.reflux_factor is None else self.reflux_factor
         limits = Range(stated.low or 1.01, stated.high or 20) if isinstance(stated, Range) else stated
         factor = unit.parts["factor"] = unit.variable("reflux factor", limits)
         if not value(factor) > 1:

@@ -103,6 +103,6 @@ def gilliland(reflux_excess: Expression) -> Expression:
 
 
 def reflux_for(stages: float, fewest: float, least_reflux: float) -> float:
-    """The same turned round. It stays a fifth above the least reflux, and finite if the stages are too few."""
+    """The same turned round. It stays a fifth above the least reflux, and finite with too few stages."""
     excess = (1 - min(max((stages - fewest) / (stages + 1), 0.1), 0.74) / 0.75) ** (1 / 0.5668)
     return float(max((least_reflux + excess) / (1 - excess), 1.2 * least_reflux + 0.05))
