@@ -299,3 +299,16 @@ def test_equipment_asks_for_a_property_package(kind):
     problem = around(kind(), *[Feed({"A": 1}, flow=1)] * len(kind.inlets), package=Material(["A"]))
     with pytest.raises(ProblemError, match="Unit 'unit': It needs physical properties"):
         procsyn.build_model(problem)
+
+
+def test_pyomo_can_bound_and_differentiate_a_model_with_utilities():
+    from pyomo.contrib.fbbt.expression_bounds_walker import ExpressionBoundsVisitor
+    from pyomo.core import Constraint
+    from pyomo.core.expr.calculus.diff_with_pyomo import reverse_ad
+
+    model = procsyn.build_model(around(Heater(temperature=440), feed(300)))
+    rows = [row.body for row in model.component_data_objects(Constraint)] + [model.objective.expr]
+    for body in rows:
+        low, high = ExpressionBoundsVisitor().walk_expression(body)
+        assert low - 1e-6 <= body() <= high + 1e-6
+        assert all(map(math.isfinite, reverse_ad(body).values()))

@@ -39,6 +39,11 @@ def above(x: Any, floor: float) -> Any:
     return floor * (1 + (x / floor) ** SHARPNESS) ** (1 / SHARPNESS) if floor else x
 
 
+def logistic(x: Any) -> Any:
+    """1 / (1 + exp(-x)), with x held within 100. Pyomo can neither bound nor differentiate tanh."""
+    return 1 / (1 + exp(-x / (1 + (x / 100) ** 10) ** 0.1))
+
+
 def x_log_x(x: Any) -> Any:
     """x ln(x) to within 1e-6, but smooth through zero."""
     return 0.5 * x * log(x**2 + _TRACE**2)

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from pyomo.core import sqrt, tanh, value
+from pyomo.core import sqrt, value
 
 from procsyn import Expression, ProblemError, Range, UnitModel
 from procsyn.errors import located
+from procsyn_plugins.properties.maths import logistic
 
 Side = Literal["heating", "cooling"]
 
@@ -43,13 +44,15 @@ def fire(unit: UnitModel, name: str, duty: Expression, supply: Expression, targe
     unit.report(f"{name} utility", lambda: hottest.name)
 
 
-def serve_either_way(unit: UnitModel, name: str, duty: Expression, temperature: Expression) -> Expression:
-    """Pay for heat taken in (W; negative if given off) at one temperature (K).
+def serve_either_way(
+    unit: UnitModel, name: str, duty: Expression, temperature: Expression, supply: Expression = None
+) -> Expression:
+    """Pay for heat taken in (W; negative if given off) at one temperature (K), or from `supply` to it.
 
     Returns:
         The duty divided by its temperature difference to the utility: U A, in W/K.
     """
-    unit.heat(name, duty, temperature, temperature)
+    unit.heat(name, duty, temperature if supply is None else supply, temperature)
     size, conductance = sqrt(duty**2 + _SMALL_DUTY**2), 0
     sides: tuple[Side, Side] = ("heating", "cooling")
     for side in sides:
@@ -99,7 +102,7 @@ def _charge(
     needed = sign * target + _approach(unit) - _GRACE
     price, reach = levels[0].price, levels[0].reach
     for lower, upper in pairwise(levels):
-        step = (1 + tanh((needed - lower.reach) / _WIDTH)) / 2
+        step = logistic(2 * (needed - lower.reach) / _WIDTH)
         price, reach = price + step * (upper.price - lower.price), reach + step * (upper.reach - lower.reach)
     unit.operating_cost(price * duty, side)
 

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
-from pyomo.core import exp, log, sqrt, tanh, value
+from pyomo.core import exp, log, sqrt, value
 
 from procsyn import Expression, Phase, ProblemError, Range, Spec, UnitModel
 from procsyn.errors import unknown_name
 from procsyn_plugins.properties.flashing import flash
+from procsyn_plugins.properties.maths import logistic
 from procsyn_plugins.units.columns.diagnosis import Pair
 from procsyn_plugins.units.columns.shell import Shell, end_exchangers, start
 from procsyn_plugins.units.columns.shortcuts import FeedAnalysis, gilliland, underwood
@@ -164,7 +165,7 @@ class ShortcutColumn(Shell):
             odds.append(log(share / (1 - share)))
         inlet, top, bottom = unit["inlet"], unit["top"], unit["bottom"]
         fewest = unit.define("minimum stages", sum(odds) / logs[self.light_key], "", Range(0, 1000))
-        shares = {name: (1 + tanh((fewest * size - odds[1]) / 2)) / 2 for name, size in logs.items()}
+        shares = {name: logistic(fewest * size - odds[1]) for name, size in logs.items()}
         unit.equation(
             "distribution", {c: top.flow[c] == share * inlet.flow[c] for c, share in shares.items()}
         )
