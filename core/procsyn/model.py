@@ -49,6 +49,7 @@ class Step:
         handles: The unknowns that an operator or a designer would set, such as a reflux ratio.
         holdups: Balances, each with the variable that it would fill up or drain.
         diagnose: Says what keeps the unit from its specifications, at the variables' present values.
+        initialize: A slow but sure start, if there is one. Then `estimate` may also fill an empty inlet.
     """
 
     constraints: Sequence[Any]
@@ -59,6 +60,7 @@ class Step:
     handles: Sequence[Any] = ()
     holdups: Sequence[tuple[Any, Any]] = ()
     diagnose: Callable[[], Iterable[str]] = tuple
+    initialize: Callable[[], None] | None = None
 
 
 class Flowsheet(Protocol):

@@ -58,11 +58,13 @@ class PropertyPackage(ABC):
         components: Their names.
         molar_masses: kg/mol.
         notes: What the user should know of the data, such as an estimated parameter. Each run warns of them.
+        keeps_phases: Streams carry each component's part in the vapour, so need not be at equilibrium.
     """
 
     components: Sequence[str]
     molar_masses: Mapping[str, float]
     notes: Sequence[str] = ()
+    keeps_phases: bool = False
 
     @abstractmethod
     def phase(

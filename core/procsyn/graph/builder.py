@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import TYPE_CHECKING, TypeAlias
 
-from procsyn.errors import ProblemError, listing
+from procsyn.errors import ProblemError, listing, located
 from procsyn.graph.elements import End, Node, PlantModel, Requirement, Rule, Stream
 from procsyn.graph.logic import Plain, Present, Proposition, Term, as_plain
 from procsyn.graph.unit import Port, Relations, Unit, as_ports
@@ -66,9 +66,9 @@ class Section(Handle):
             raise ProblemError(
                 f"Unit {name!r} must be an instance of a unit type, as in Mixer(); got {unit!r}."
             )
-        node = Node(
-            name, unit, as_ports(unit.inlets), as_ports(unit.outlets), optional, fixed_cost=fixed_cost
-        )
+        with located(f"Unit {self._path(name)!r}"):
+            ports = as_ports(unit.inlets), as_ports(unit.outlets)
+        node = Node(name, unit, *ports, optional, fixed_cost=fixed_cost)
         return Handle(self._graph, self._insert(node, bypass))
 
     def section(

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 
 from procsyn.errors import unknown_name
 from procsyn.graph.logic import Plain
-from procsyn.graph.unit import Expression, Port, Relations, State, Unit
+from procsyn.graph.unit import Expression, Port, Relations, State, Unit, UnitModel
 from procsyn.graph.values import Spec, Value
 
 
@@ -84,6 +84,9 @@ class PlantModel(Protocol):
 
     def variable(self, unit: str, name: str) -> Expression:
         """A unit's variable, or zero while the unit is absent."""
+
+    def read(self, unit: str, quantity: Callable[[UnitModel], Expression]) -> Expression:
+        """What `quantity` makes of a unit's model, or zero while it is absent. A section sums its units'."""
 
     def present(self, unit: str) -> Expression:
         """One if the unit is present, else zero."""

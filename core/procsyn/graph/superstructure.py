@@ -93,6 +93,18 @@ class Superstructure(Section):
         twin._network, twin._streams = self._network.copy(), dict(self._streams)
         return twin
 
+    def alternatives(self, name: str) -> Section:
+        """The choice of this name. Equipment is first made into one, with itself as "original"."""
+        node = self.node(self.find(name))
+        if node.unit is not None:
+            self._network.nodes[node.name]["node"] = replace(
+                node, unit=None, single_choice=True, fixed_cost=None
+            )
+            Section(self, node.name).add("original", node.unit, fixed_cost=node.fixed_cost)
+        elif not node.single_choice:
+            raise ProblemError(f"{node.name!r} is a section. Draw it inside a choice() instead.")
+        return Section(self, node.name)
+
     def disconnect(self, name: str) -> None:
         """Remove the named stream."""
         stream = self._streams.pop(resolve("stream", name, self._streams))

@@ -65,6 +65,10 @@ class State(Protocol):
         """By moles, if the material has a property package."""
 
     @property
+    def vapour_parts(self) -> Mapping[str, Expression]:
+        """Moles of each component in the vapour, per mole of the stream, if the package `keeps_phases`."""
+
+    @property
     def power(self) -> Expression:
         """W, at an energy port."""
 
@@ -151,8 +155,11 @@ class UnitModel(Protocol):
         a steady state that is hard to find can be approached through time.
         """
 
-    def state(self, name: str) -> State:
-        """A stream inside the unit. Like an outlet, it is flashed unless something describes it."""
+    def state(self, name: str, properties: PropertyPackage | None = None) -> State:
+        """A stream inside the unit, by default of the material's package.
+
+        Like an outlet, it is flashed unless something describes it.
+        """
 
     def equilibrium(self, state: State, *, saturated: bool = False) -> Equilibrium:
         """The phases of a state. A `saturated` outlet has both, or is at its bubble or dew point."""
@@ -163,8 +170,9 @@ class UnitModel(Protocol):
         temperature: Expression,
         pressure: Expression,
         fractions: Mapping[str, Expression],
+        properties: PropertyPackage | None = None,
     ) -> Phase:
-        """A phase of the property package, on this unit's block."""
+        """A phase on this unit's block, by default of the material's package."""
 
     def report(self, name: str, read: Callable[[], float | str | list[float]], measure: str = "") -> None:
         """Add to each design what `read` makes of the solved variables. A list is a profile."""
@@ -192,6 +200,9 @@ class UnitModel(Protocol):
     def revenue(self, rate: Expression) -> None:
         """Add income from sales, USD/s."""
 
+    def checkpoint(self) -> None:
+        """End the run here if its time is up, or the user has interrupted. Call it during long work."""
+
 
 class Unit(ABC):
     """A type of equipment. Instances hold only data, so that graphs can be copied and pickled."""
@@ -216,6 +227,12 @@ class Unit(ABC):
 
         On entry the outlets share the inlets' flow equally. Afterwards the values are moved to the
         nearest point that meets the unit's equations, so only a strongly nonlinear unit needs this.
+        """
+
+    def initialize(self, unit: UnitModel) -> None:  # noqa: B027 (optional on purpose)
+        """A slow but sure start, after `estimate`, for a unit that has one. No inlet is empty.
+
+        Its result is kept for other structures, and it runs again only where that fails to converge.
         """
 
     def diagnose(self, unit: UnitModel) -> Iterable[str]:

@@ -33,7 +33,7 @@ def build(problem: Problem, graph: Superstructure, run: Run) -> Model:
     measures = measures_of(problem)
     for note in graph.material.properties.notes if graph.material.properties else ():
         run.warn(note)
-    context, ledger = Context(problem, graph), Ledger(problem)
+    context, ledger = Context(problem, graph, run), Ledger(problem)
     piping = Piping(context, run)
     units, operations = _build_units(context, piping, ledger, run)
     operations += piping.junctions()

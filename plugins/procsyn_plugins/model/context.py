@@ -6,7 +6,7 @@ from typing import Any
 from pyomo.core import Block, ConcreteModel, Var
 from pyomo.core.expr.numvalue import is_potentially_variable
 
-from procsyn import Expression, Problem, Relations, Superstructure
+from procsyn import Expression, Problem, Relations, Run, Superstructure
 from procsyn.graph.logic import Plain
 from procsyn.model import Label
 from procsyn_plugins.model.conditions import TRUE, negation
@@ -30,8 +30,8 @@ class Equations:
 class Context:
     """The Pyomo model under construction, and the tools that write to it."""
 
-    def __init__(self, problem: Problem, graph: Superstructure) -> None:
-        self.problem, self.graph = problem, graph
+    def __init__(self, problem: Problem, graph: Superstructure, run: Run) -> None:
+        self.problem, self.graph, self.run = problem, graph, run
         self.nesting = Nesting(graph)
         self.topology = Topology(graph, self.nesting)
         self.model = ConcreteModel(problem.name or "procsyn")

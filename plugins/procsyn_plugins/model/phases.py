@@ -75,6 +75,8 @@ class StreamEquilibrium:
         clipped = position if saturated else (1 + next(distances) - next(distances)) / 2
         self._add("vapour fraction", share == clipped)
         self._add("enthalpy", self._state.enthalpy == self._mean(lambda phase: phase.enthalpy))
+        parts = self._state.vapour_parts.items()
+        self._add("vapour parts", {name: part == share * self._block.y[name] for name, part in parts})
 
     @property
     def entropy(self) -> Expression:

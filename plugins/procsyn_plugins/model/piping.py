@@ -40,6 +40,7 @@ class Operation:
     unit: str = ""
     diagnose: Callable[[], Iterable[str]] = tuple
     weights: dict[StreamState, float] = field(default_factory=dict)
+    initialize: Callable[[], None] | None = None
 
 
 class Piping:
@@ -180,7 +181,7 @@ class Piping:
         label = Label(joint.unit, f"mixing at {joint.port}")
         constraints = self._balance(joint, links, "mixing")
         holdups = list(zip(constraints, mixed.extensive.values(), strict=True))
-        derived = ("pressure", "temperature", "vapour_fraction") if mixed.package else ("pressure",)
+        derived = ("pressure", "temperature", *mixed.phase_split) if mixed.package else ("pressure",)
         averaged = [key for key in mixed.intensive if key not in derived]
         several = FALSE if self._topology.exclusive(links) else count((link.live for link in links), 2)
         averages = {

@@ -1,9 +1,9 @@
 """What a user's constraint or objective reads from."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from procsyn import Expression, State, Value
+from procsyn import Expression, State, UnitModel, Value
 from procsyn.errors import unknown_name
 from procsyn.graph.superstructure import resolve
 from procsyn_plugins.model.context import Context, Equations
@@ -35,13 +35,19 @@ class Plant:
         return self.units[self._find(unit)][port]
 
     def variable(self, unit: str, name: str) -> Expression:
-        owner, nesting = self._find(unit), self.context.nesting
+        owner = self._find(unit)
         reported = self.units[owner].reported
         if name not in reported:
             raise unknown_name(f"variable of {owner!r}:", name, reported)
-        if nesting.guard[owner] in nesting.lineage(nesting.guard[self.section]):
-            return reported[name][0]
-        return self.context.while_present(owner, name, reported[name][0], self.extra)
+        return self._while_present(owner, name, reported[name][0])
+
+    def read(self, unit: str, quantity: Callable[[UnitModel], Expression]) -> Expression:
+        owner = self._find(unit)
+        return sum(
+            self._while_present(name, "reading", quantity(model))
+            for name, model in self.units.items()
+            if model.node.unit is not None and f"{name}.".startswith(f"{owner}.")
+        )
 
     def present(self, unit: str) -> Expression:
         return self.context.switches.indicator(self.context.nesting.presence(self._find(unit)))
@@ -57,6 +63,12 @@ class Plant:
 
     def revenue(self) -> Expression:
         return -sum(self.ledger.amounts(kind=REVENUE))
+
+    def _while_present(self, owner: str, name: str, quantity: Expression) -> Expression:
+        nesting = self.context.nesting
+        if nesting.guard[owner] in nesting.lineage(nesting.guard[self.section]):
+            return quantity
+        return self.context.while_present(owner, name, quantity, self.extra)
 
     def _find(self, unit: str) -> str:
         return self.context.graph.find(getattr(unit, "name", unit), self.section)

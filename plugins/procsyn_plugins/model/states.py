@@ -31,6 +31,7 @@ class StreamState:
         extensive: Variables that add up where streams meet.
         intensive: Variables that a split leaves unchanged. A mole fraction that the others imply is left out.
         amounts: For each component, the variable that is zero if it is absent.
+        vapour_parts: Empty, unless the package keeps phases.
         closure: Relations that hold within any such state.
         sources: The states and phases that equations have so far taken its enthalpy from.
     """
@@ -41,6 +42,7 @@ class StreamState:
         self.extensive: dict[str, Any] = {}
         self.intensive: dict[str, Any] = {}
         self.amounts: Mapping[str, Any] = {}
+        self.vapour_parts: dict[str, Any] = {}
         self.closure: dict[str, Any] = {}
         self.conditions: dict[str, Any] = {}
 
@@ -48,6 +50,11 @@ class StreamState:
     def variables(self) -> list[Any]:
         """All the Pyomo variables."""
         return list(self.block.component_data_objects(Var))
+
+    @property
+    def phase_split(self) -> list[str]:
+        """The keys of the intensive variables that say what is vapour."""
+        return ["vapour_fraction", *map(_part, self.vapour_parts)] if self.package else []
 
     @property
     def flow(self) -> Mapping[str, Expression]:
@@ -104,6 +111,8 @@ class StreamState:
             "enthalpy": sum(share * phase.enthalpy for share, phase in parts),
             "vapour_fraction": sum(share for share, phase in parts if phase.kind == "vapour"),
         }
+        vapours = [(share, phase.fractions) for share, phase in parts if phase.kind == "vapour"]
+        sides |= {_part(c): sum(share * y.get(c, 0) for share, y in vapours) for c in self.vapour_parts}
         return {
             key: self.intensive[key] == side for key, side in sides.items() if side is not self.intensive[key]
         }
@@ -124,11 +133,13 @@ class StreamState:
                 found = self.flashed(temperature=self.temperature.value) or found
             self.enthalpy.set_value(found.enthalpy, skip_validation=True)
             self.vapour_fraction.set_value(found.vapour_fraction, skip_validation=True)
+            for name, part in self.vapour_parts.items():
+                part.set_value(found.vapour_fraction * found.vapour.fractions[name], skip_validation=True)
 
     def copy_guess(self, other: "StreamState", share: float) -> None:
         """Start as a share of another state."""
         self._guess_flow({name: share * value(flow) for name, flow in other.flow.items()})
-        for key in self.intensive.keys() & {"enthalpy", "vapour_fraction"}:
+        for key in self.intensive.keys() & {"enthalpy", *self.phase_split}:
             self.intensive[key].set_value(other.intensive[key].value, skip_validation=True)
         taken = {
             key: set_within_bounds(mine, other.conditions[key].value) for key, mine in self.conditions.items()
@@ -184,6 +195,10 @@ class StreamState:
             self.block.enthalpy = Var(bounds=_ENTHALPY, initialize=0)
             self.block.vapour_fraction = Var(bounds=_VAPOUR_FRACTION, initialize=0)
             self.intensive |= {"enthalpy": self.block.enthalpy, "vapour_fraction": self.block.vapour_fraction}
+        if self.package and self.package.keeps_phases:
+            self.block.vapour_part = Var(self.package.components, bounds=_VAPOUR_FRACTION, initialize=0)
+            self.vapour_parts = dict(self.block.vapour_part.items())
+            self.intensive |= {_part(name): part for name, part in self.vapour_parts.items()}
 
 
 class Power(StreamState):
@@ -267,6 +282,10 @@ def set_within_bounds(variable: Any, number: float) -> float:
     number = min(max(number, number if low is None else low), number if high is None else high)
     variable.set_value(number, skip_validation=True)
     return number
+
+
+def _part(component: str) -> str:
+    return f"{component} in the vapour"
 
 
 def _known(amounts: Mapping[str, Any], components: Mapping[str, Any]) -> dict[str, Any]:

@@ -12,6 +12,8 @@ from procsyn_plugins.model.context import Equations
 from procsyn_plugins.model.piping import Operation, Piping
 from procsyn_plugins.model.states import Power, StreamState
 
+_STAND_IN = 0.5
+
 
 class Routes:
     """Steps from the feeds to the products. A recycle is torn where it rejoins the path that led to it."""
@@ -62,6 +64,7 @@ def _step(operation: Operation, piping: Piping) -> Step:
         handles=operation.equations.handles,
         holdups=operation.equations.holdups,
         diagnose=operation.diagnose,
+        initialize=operation.initialize,
     )
 
 
@@ -76,6 +79,8 @@ def _estimate(operation: Operation, piping: Piping, in_force: Callable[[Any], bo
         not isinstance(s, Power) for s in (*operation.inlets, *operation.outlets)
     ):
         return  # it is absent
+    if operation.initialize:
+        _fill_empty(inlets)
     if len(inlets) == 1:
         weights = [operation.weights.get(outlet, 1.0) for outlet in outlets]
         for outlet, weight in zip(outlets, weights, strict=True):
@@ -91,3 +96,10 @@ def _estimate(operation: Operation, piping: Piping, in_force: Callable[[Any], bo
         for outlet in outlets:
             outlet.guess(flow, **conditions)
     operation.refine()
+
+
+def _fill_empty(inlets: list[StreamState]) -> None:
+    """On the first lap a recycle brings nothing. The largest inlet stands in for it."""
+    for inlet in inlets:
+        if value(inlet.total) <= 0:
+            inlet.copy_guess(max(inlets, key=lambda other: value(other.total)), _STAND_IN)

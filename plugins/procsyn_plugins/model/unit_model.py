@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -11,6 +11,7 @@ from pyomo.core import Binary, Block, Constraint, Var, value
 from procsyn import (
     Economics,
     Expression,
+    Material,
     Phase,
     ProblemError,
     PropertyPackage,
@@ -18,6 +19,7 @@ from procsyn import (
     Relations,
     Spec,
     State,
+    Unit,
     Value,
 )
 from procsyn.errors import located
@@ -54,6 +56,7 @@ class UnitBlock:
         self.inner_states: list[StreamState] = []
         self._costs: dict[str, Expression] = {}
         self._equations = Equations()
+        self._phases: dict[int, Phases] = {}
         self._equilibria: dict[StreamState, StreamEquilibrium] = {}
         self._names = {self[port.name]: port.name for port in node.ports}
         self._followers: list[Callable[[], Any]] = []
@@ -83,12 +86,16 @@ class UnitBlock:
             self._ledger.entries.append(Entry(node.name, kind, charged))
         if unit is None:
             return None
-        return Operation(inlets, outlets, equations, self._estimate, node.name, lambda: unit.diagnose(self))
+        estimate, diagnose = partial(self._start, unit.estimate), partial(unit.diagnose, self)
+        operation = Operation(inlets, outlets, equations, estimate, node.name, diagnose)
+        if type(unit).initialize is not Unit.initialize:
+            operation.initialize = partial(self._start, unit.initialize)
+        return operation
 
     def caveats(self) -> Iterator[str]:
         """What lies outside a correlation's range at the model's present values."""
-        if self.has_properties:
-            yield from self._phases.caveats()
+        for phases in self._phases.values():
+            yield from phases.caveats()
 
     @property
     def components(self) -> Sequence[str]:
@@ -155,9 +162,9 @@ class UnitBlock:
             indexed = rows[0].parent_component()
             self._equations.holdups += [(indexed[key], variable) for key, variable in holdups.items()]
 
-    def state(self, name: str) -> StreamState:
-        block = attach(self.block, name, Block())
-        state = material_state(block, self._context.graph.material, self._piping.limits)
+    def state(self, name: str, properties: PropertyPackage | None = None) -> StreamState:
+        material = self._context.graph.material if properties is None else Material(properties=properties)
+        state = material_state(attach(self.block, name, Block()), material, self._piping.limits)
         self.equation(f"{name} closure", state.closure)
         self.inner_states.append(state)
         self._names[state] = name
@@ -167,7 +174,7 @@ class UnitBlock:
         assert isinstance(state, StreamState)
         if state not in self._equilibria:
             found = self._equilibria[state] = StreamEquilibrium(
-                self._phases, state, f"{self._names[state]} phases"
+                self._phases_of(state.package), state, f"{self._names[state]} phases"
             )
             if all(state is not self[port.name] for port in self.node.inlets):
                 found.close(saturated)
@@ -180,8 +187,9 @@ class UnitBlock:
         temperature: Expression,
         pressure: Expression,
         fractions: Mapping[str, Expression],
+        properties: PropertyPackage | None = None,
     ) -> Phase:
-        phase = self._phases.add(kind, temperature, pressure, fractions)
+        phase = self._phases_of(properties).add(kind, temperature, pressure, fractions)
         self._followers.append(phase.estimate)
         return phase
 
@@ -215,9 +223,14 @@ class UnitBlock:
     def revenue(self, rate: Expression) -> None:
         self.operating_cost(-rate, REVENUE)
 
-    @cached_property
-    def _phases(self) -> Phases:
-        return Phases(self.properties, self.block, self._context.writer, self.node.name)
+    def checkpoint(self) -> None:
+        self._context.run.checkpoint()
+
+    def _phases_of(self, package: PropertyPackage | None) -> Phases:
+        package = package or self.properties
+        if id(package) not in self._phases:
+            self._phases[id(package)] = Phases(package, self.block, self._context.writer, self.node.name)
+        return self._phases[id(package)]
 
     def _close_states(self, inlets: list[StreamState], made: list[StreamState]) -> None:
         """Flash each state that the unit makes, unless it is a phase or a copy of a state that is known."""
@@ -228,10 +241,9 @@ class UnitBlock:
                 self.equilibrium(state)
             known.add(state)
 
-    def _estimate(self) -> None:
-        """The unit's own estimate, then all that follows from it."""
-        assert self.node.unit is not None
-        self.node.unit.estimate(self)
+    def _start(self, own: Callable[["UnitBlock"], None]) -> None:
+        """The unit's own values, then all that follows from them."""
+        own(self)
         for follow in self._followers:
             follow()
 
