@@ -5,8 +5,10 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from idaes.core.solvers import SolverWrapper
+from idaes.core.util import model_statistics
 from idaes.models.properties.modular_properties.eos.ceos_common import CubicThermoExpressions
 from idaes.models.unit_models import heat_exchanger
+from pyomo.core.expr import identify_variables
 from pyomo.environ import SolverFactory
 
 from procsyn_idaes.extensions import roots, solvers
@@ -33,7 +35,13 @@ def pip_only(checkpoint: Callable[[], None] = lambda: None) -> Iterator[None]:
         for name in ("__init__", "z_liq", "z_vap"):
             stack.enter_context(_replaced(CubicThermoExpressions, name, vars(roots.ClosedForms)[name]))
         stack.enter_context(_replaced(heat_exchanger, "ExternalFunction", roots.external_function))
+        stack.enter_context(_replaced(model_statistics, "identify_variables", _identify_variables))
         yield
+
+
+def _identify_variables(expression: Any, include_fixed: bool = True) -> Any:
+    """Initializers count variables often. Without a cache, each count walks a root's parts many times."""
+    return identify_variables(expression, include_fixed, named_expression_cache={})
 
 
 @contextmanager

@@ -1,9 +1,11 @@
 """Closed forms of the roots that IDAES otherwise takes from compiled functions."""
 
 from collections.abc import Callable
+from functools import partial, reduce
 from typing import Any
 
 from idaes.models.properties.modular_properties.eos.ceos_common import EoS_param
+from numpy.polynomial import Polynomial
 from pyomo.core.expr.numvalue import native_types
 from pyomo.environ import Expr_if, Expression, ExternalFunction, NonNegativeIntegers, acos, cos, sqrt, units
 
@@ -18,17 +20,26 @@ _ROUNDING = 1e-4
 def cubic_root(side: int, b: Any, c: Any, d: Any, share: Callable[[Any], Any] = lambda part: part) -> Any:
     """The `LOWEST` or `HIGHEST` real root of z^3 + b z^2 + c z + d, as a Pyomo expression.
 
-    It is Viete's formula for three real roots and Cardano's for one (Numerical Recipes, section 5.6). Both
-    are always evaluated, so each is kept finite where the other holds. `share` names a part that recurs.
+    `share` may give a name to each part that recurs.
     """
-    q = share(b**2 / 9 - c / 3)
-    r = share(b * c / 6 - b**3 / 27 - d / 2)
+    return _depressed_root(side, *map(share, _depressed(b, c, d)), share) - b / 3
+
+
+def _depressed(b: Any, c: Any, d: Any) -> tuple[Any, Any]:
+    """The q and r of t^3 = 3 q t + 2 r, where t = z + b/3."""
+    return b**2 / 9 - c / 3, b * c / 6 - b**3 / 27 - d / 2
+
+
+def _depressed_root(side: int, q: Any, r: Any, share: Callable[[Any], Any]) -> Any:
+    """Viete's formula for three real roots, and Cardano's for one (Numerical Recipes, section 5.6).
+
+    Both are always evaluated, so each is kept finite where the other holds.
+    """
     three = r**2 + _TINY <= _NEARLY_ONE * q**3
-    radius = share(sqrt(Expr_if(three, q, 1)))
+    radius = share(sqrt(abs(q) + _TINY))
     viete = 2 * side * radius * cos(acos(side * Expr_if(three, r, 0) / radius**3) / 3)
-    sign = Expr_if(r >= 0, 1, -1)  # not abs(r), which has no slope at zero
-    cardano = share(sign * (sign * r + sqrt(abs(r**2 - q**3) + _TINY)) ** (1 / 3))
-    return share(Expr_if(three, viete, cardano + q / cardano) - b / 3)
+    cardano = share((abs(r + _TINY) + sqrt(abs(r**2 - q**3) + _TINY)) ** (1 / 3))  # abs has no slope at zero
+    return Expr_if(three, viete, Expr_if(r >= 0, 1, -1) * (cardano + q / cardano))
 
 
 class ClosedForms:
@@ -57,9 +68,9 @@ def _cube_root(difference: Any) -> Any:
 def _compressibility(block: Any, side: int, *args: Any, **keywords: Any) -> Any:
     """IDAES asks again for each component, so a root that the block already has is used again."""
     given = dict(zip(("eos", "u", "w", "A", "B", "b", "c", "d"), args, strict=False)) | keywords
-    parts = _table(block, "_cubic_parts")
+    share = partial(_add, _table(block, "_cubic_parts"))
     if all(given.get(key) is not None for key in "bcd"):
-        return cubic_root(side, *(_add(parts, given[key]) for key in "bcd"), lambda part: _add(parts, part))
+        return share(cubic_root(side, *(share(given[key]) for key in "bcd"), share))
     form = given if given.get("eos") is None else EoS_param[given["eos"]]
     u, w = form["u"], form["w"]
     known = _table(block, f"_cubic_{'liquid' if side == LOWEST else 'vapour'}_{u}_{w}".replace("-", "m"))
@@ -67,8 +78,16 @@ def _compressibility(block: Any, side: int, *args: Any, **keywords: Any) -> Any:
         if _same(known[first + 1].expr, given["B"]) and _same(known[first].expr, given["A"]):
             return known[first + 2]
     a, b = _add(known, given["A"]), _add(known, given["B"])
-    coefficients = (u - 1) * b - 1, a - b * (u + (u - w) * b), -b * (a + w * b * (1 + b))
-    return _add(known, cubic_root(side, *coefficients, lambda part: _add(parts, part)))
+    q, r = map(share, _of_fluid(u, w, a, b))
+    return _add(known, _depressed_root(side, q, r, share) + (1 - (u - 1) * b) / 3)
+
+
+def _of_fluid(u: float, w: float, a: Any, b: Any) -> tuple[Any, Any]:
+    """The q and r of an equation of state. A is large and Pyomo walks it at each use, so it occurs once."""
+    x = Polynomial([0, 1])
+    q, r = _depressed((u - 1) * x - 1, -x * (u + (u - w) * x), -w * x**2 * (1 + x))
+    q_rest, r_rest = (reduce(lambda high, low: high * b + low, p.coef.tolist()[::-1]) for p in (q, r))
+    return q_rest - a / 3, r_rest + a * ((u + 2) * b - 1) / 6
 
 
 def _table(block: Any, name: str) -> Any:
