@@ -66,9 +66,8 @@ def located(where: str) -> Iterator[None]:
 def describe_exception(error: BaseException) -> str:
     """One line for an exception, with the last place in the user's own code that it passed."""
     said = " ".join(str(error).split())
-    text = next(
-        (hint for cue, hint in _PYOMO_HINTS.items() if cue in said), f"{type(error).__name__}: {said}"
-    )
+    plain = said if isinstance(error, ProblemError) else f"{type(error).__name__}: {said}"
+    text = next((hint for cue, hint in _PYOMO_HINTS.items() if cue in said), plain)
     for frame in reversed(traceback.extract_tb(error.__traceback__)):
         path = Path(frame.filename)
         if not _is_library(path):
@@ -77,7 +76,7 @@ def describe_exception(error: BaseException) -> str:
 
 
 def _is_library(path: Path) -> bool:
-    packages = {"site-packages", "dist-packages", "procsyn_plugins"}
+    packages = {"site-packages", "dist-packages", "procsyn_plugins", "procsyn_idaes"}
     homes = (Path(difflib.__file__).parent, Path(__file__).parent)
     return (
         path.suffix != ".py"

@@ -47,7 +47,7 @@ def check(problem: Any, *, plugins: Iterable[object] = ()) -> list[Finding]:
     """Find faults without solving: in the wiring, names, logic and equation counts."""
     run = Run(plugins)
     try:
-        model = _model(problem, run)
+        model = run.registry.first("reformulate", Model, model=_model(problem, run), form="gdp", run=run)
         found = [
             finding for answer in run.registry.call("check_model", model=model, run=run) for finding in answer
         ]

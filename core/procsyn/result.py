@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -52,6 +52,7 @@ class Design:
         variables: Unit, then variable, then ``value`` and ``measure``. Shared variables are under "".
         profiles: Unit, then quantity, then ``values`` and ``measure``: along a reactor, or tray by tray.
         warnings: Where it uses a correlation outside its range.
+        point: The value of each variable of a flowsheet's Pyomo model, by name. It is not saved.
     """
 
     objective: float
@@ -64,6 +65,7 @@ class Design:
     variables: Mapping[str, Mapping[str, Mapping[str, Any]]] = field(default_factory=dict, repr=False)
     profiles: Mapping[str, Mapping[str, Mapping[str, Any]]] = field(default_factory=dict, repr=False)
     warnings: Sequence[str] = field(default=(), repr=False)
+    point: Mapping[str, float] = field(default_factory=dict, repr=False, compare=False)
 
     @property
     def streams(self) -> pd.DataFrame:
@@ -83,7 +85,7 @@ class Design:
         inside, active = (Block, Disjunct), set(self.units)
         variables = {v.name: v for v in model.component_data_objects((Var, BooleanVar), descend_into=inside)}
         disjuncts = {d.name: d for d in model.component_data_objects(Disjunct, descend_into=inside)}
-        if self.stream_rows or not (values.keys() <= variables.keys() and active <= disjuncts.keys()):
+        if not (values.keys() <= variables.keys() and active <= disjuncts.keys()):
             raise ProblemError(
                 "This design is not one of that model. Load it into the Pyomo model that was solved."
             )
@@ -122,8 +124,10 @@ class Result:
 
     def to_json(self) -> str:
         """The result as one JSON document."""
-        data = {"format_version": self.format_version, **asdict(self)}
+        stored = replace(self, designs=[replace(design, point={}) for design in self.designs])
+        data = {"format_version": self.format_version, **asdict(stored)}
         for design in data["designs"]:
+            del design["point"]
             design["streams"] = design.pop("stream_rows")
         return json.dumps(data, indent=2, allow_nan=False, default=str)
 

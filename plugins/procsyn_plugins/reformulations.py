@@ -10,7 +10,7 @@ from procsyn_plugins.outside import quiet
 _OPTIONS: dict[str, dict[str, float]] = {"bigm": {}, "hull": {"EPS": 0.1}}
 
 
-@hookimpl
+@hookimpl(trylast=True)
 def procsyn_reformulate(model: Model, form: str) -> Model | None:
     """The GDP as it is, or Pyomo's big-M or hull reformulation of it."""
     if form == "gdp":

@@ -150,9 +150,14 @@ def _is_intricate(expression: Any) -> bool:
         if getattr(node, "is_expression_type", bool)() and not isinstance(node, LinearExpression):
             count += not isinstance(node, SumExpression | MonomialTermExpression)
             count += _MOST_OPERATIONS * (node.getname() in _WITHOUT_INTERVALS)
-            count += _MOST_OPERATIONS * _is_high_power(node)
+            count += _MOST_OPERATIONS * (_is_high_power(node) or _is_foreign(node))
             pending += node.args
     return count > _MOST_OPERATIONS
+
+
+def _is_foreign(node: Any) -> bool:
+    """FBBT knows only Pyomo's own classes of expression."""
+    return not type(node).__module__.startswith("pyomo.")
 
 
 def _is_high_power(node: Any) -> bool:

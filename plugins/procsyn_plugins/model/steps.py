@@ -24,6 +24,11 @@ class Routes:
         self._last = Step(last.constraints, last.unknowns, [], lambda _: None)
         self.steps = [step for group in self.within(lambda _: False) for step in group]
 
+    def in_order(self, in_force: Callable[[Any], bool]) -> list[Operation]:
+        """The operations behind the steps of `within`."""
+        behind = {id(step): operation for step, operation in zip(self._steps, self._operations, strict=True)}
+        return [behind[id(step)] for group in self.within(in_force)[:-1] for step in group]
+
     def within(self, in_force: Callable[[Any], bool]) -> list[list[Step]]:
         """Along the streams that are live under these constraints. The steps of a recycle are grouped."""
         operations = self._operations
@@ -65,6 +70,7 @@ def _step(operation: Operation, piping: Piping) -> Step:
         holdups=operation.equations.holdups,
         diagnose=operation.diagnose,
         initialize=operation.initialize,
+        isobars=operation.isobars,
     )
 
 

@@ -1,6 +1,6 @@
 """Heating and cooling by the utility whose temperature level suits the duty."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
@@ -34,7 +34,9 @@ def serve(
         The mean temperature difference to the utility, which is taken to be isothermal, K.
     """
     _declare(unit, name, side, duty, supply, target)
-    return _charge(unit, name, side, duty, supply, target)
+    difference, chosen = _charge(unit, side, duty, supply, target)
+    unit.report(f"{name} utility", lambda: chosen() or "none")
+    return difference
 
 
 def fire(unit: UnitModel, name: str, duty: Expression, supply: Expression, target: Expression) -> None:
@@ -55,11 +57,16 @@ def serve_either_way(
     unit.heat(name, duty, temperature if supply is None else supply, temperature)
     size, conductance = sqrt(duty**2 + _SMALL_DUTY**2), 0
     sides: tuple[Side, Side] = ("heating", "cooling")
+    choices = []
     for side in sides:
         sign, levels = _levels(unit, side)
         part, shortfall = (size + sign * duty) / 2, sign * temperature + _approach(unit) - levels[-1].reach
-        unit.specify(f"{side} beyond {levels[-1].name}", part * shortfall, Range(high=1e3 * _SMALL_DUTY))
-        conductance += part / _charge(unit, f"{name} {side}", side, part, temperature, temperature)
+        what = f"{side} at a temperature that {levels[-1].name} cannot reach, in kW K,"
+        unit.specify(what, part * shortfall / 1e3, Range(high=_SMALL_DUTY))
+        difference, chosen = _charge(unit, side, part, temperature, temperature)
+        conductance += part / difference
+        choices.append(chosen)
+    unit.report(f"{name} utility", lambda: choices[0]() or choices[1]() or "none")
     return conductance
 
 
@@ -96,8 +103,9 @@ def _declare(
 
 
 def _charge(
-    unit: UnitModel, name: str, side: Side, duty: Expression, supply: Expression, target: Expression
-) -> Expression:
+    unit: UnitModel, side: Side, duty: Expression, supply: Expression, target: Expression
+) -> tuple[Expression, Callable[[], str]]:
+    """The mean temperature difference, and what names the utility of a solved design, if any."""
     sign, levels = _levels(unit, side)
     needed = sign * target + _approach(unit) - _GRACE
     price, reach = levels[0].price, levels[0].reach
@@ -108,12 +116,11 @@ def _charge(
 
     def chosen() -> str:
         suitable = (level for level in levels if value(level.reach) >= value(needed))
-        return next(suitable, levels[-1]).name if value(duty) > _SMALL_DUTY else "none"
+        return next(suitable, levels[-1]).name if value(duty) > _SMALL_DUTY else ""
 
-    unit.report(f"{name} utility", chosen)
     # The floor acts only where the approach is broken. It lets a solver come back from there.
     ends = [above(reach - sign * end, 1.0) for end in ((target,) if supply is target else (supply, target))]
-    return mean_difference(*ends) if len(ends) > 1 else ends[0]
+    return mean_difference(*ends) if len(ends) > 1 else ends[0], chosen
 
 
 def _levels(unit: UnitModel, side: Side) -> tuple[int, Sequence[_Level]]:

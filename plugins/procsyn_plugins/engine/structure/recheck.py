@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from pyomo.core import Constraint, LogicalConstraint, Objective, value
@@ -53,7 +55,12 @@ class Recheck:
         named = flowsheet.decisions
         unnamed = {choice.name: n for choice, n in values.items() if choice.name not in named}
         with self.holding(point):
-            return flowsheet.describe(Design(design.objective, design.max_residual, choices=unnamed))
+            numbers_by_name = dict(zip(self._names, point.tolist(), strict=True))
+            return flowsheet.describe(replace(design, choices=unnamed, point=numbers_by_name))
+
+    @cached_property
+    def _names(self) -> list[str]:
+        return [variable.name for variable in self._program.variables]
 
     @contextmanager
     def holding(self, point: Vector) -> Iterator[None]:

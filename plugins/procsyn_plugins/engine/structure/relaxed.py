@@ -98,6 +98,7 @@ class Flowsheets:
     def __init__(self, toolkit: Toolkit) -> None:
         self._toolkit = toolkit
         self._kept: dict[Structure, RelaxedProblem] = {}
+        self.are_all_infeasible = False
 
     def at_hand(self, structure: Structure) -> RelaxedProblem | None:
         """That of the structure's flowsheet, if it is the one kept."""
@@ -107,8 +108,11 @@ class Flowsheets:
         """The same, made if need be. None if the logic or presolve rules the flowsheet out."""
         self._toolkit.run.checkpoint()
         if self.at_hand(structure) is None and (point := self._toolkit.logic.point(structure)) is not None:
-            with suppress(InfeasibleError, UndefinedError):
-                self._kept = {self._flowsheet(structure): RelaxedProblem(self._toolkit, point)}
+            try:
+                with suppress(UndefinedError):
+                    self._kept = {self._flowsheet(structure): RelaxedProblem(self._toolkit, point)}
+            except InfeasibleError:  # for any counts, and there may be no other choice
+                self.are_all_infeasible = not self._flowsheet(structure)
         return self.at_hand(structure)
 
     def _flowsheet(self, structure: Structure) -> Structure:

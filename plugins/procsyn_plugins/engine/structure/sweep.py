@@ -120,7 +120,7 @@ class Sweep:
         for column in unit.visible:
             variables[column].set_value(point.item(column), skip_validation=True)
         narrowed = [j for j in unit.unknowns if (box.lower[j], box.upper[j]) != variables[j].bounds]
-        stated = [(variables[j], variables[j].lower, variables[j].upper) for j in narrowed]
+        stated = [(variables[j], variables[j].bounds) for j in narrowed]
         try:
             for column in narrowed:  # so that an estimate sees what is specified downstream of it
                 variables[column].bounds = box.lower.item(column), box.upper.item(column)
@@ -129,7 +129,7 @@ class Sweep:
         except Exception as error:  # only a start is at stake
             return describe_exception(error).rstrip(".")
         finally:
-            for variable, *bounds in stated:
+            for variable, bounds in stated:
                 variable.bounds = bounds
         columns = unit.unknowns + (unit.inputs if unit.step.initialize else [])
         estimated = np.array([variables[column].value for column in columns], dtype=float)

@@ -1,0 +1,29 @@
+"""The bridge's hooks. IDAES is loaded only when they have work for it."""
+
+import sys
+from importlib.util import find_spec
+
+import procsyn_idaes
+from procsyn import Model, PropertyPackage, Run, Unit, hookimpl
+
+
+@hookimpl
+def procsyn_units() -> list[type[Unit]]:
+    """The two adapters, if IDAES is installed."""
+    return [procsyn_idaes.IdaesUnit, procsyn_idaes.IdaesFlowsheet] if find_spec("idaes") else []
+
+
+@hookimpl
+def procsyn_properties() -> list[type[PropertyPackage]]:
+    """Likewise its packages."""
+    return [procsyn_idaes.IdaesProperties] if find_spec("idaes") else []
+
+
+@hookimpl
+def procsyn_reformulate(model: Model, form: str, run: Run) -> Model | None:
+    """Give a hand-written model with IDAES units the graph by which to start it."""
+    if form != "gdp" or model.flowsheet or "idaes.core" not in sys.modules:
+        return None
+    from procsyn_idaes.hand_written import with_flowsheet
+
+    return with_flowsheet(model, run)

@@ -1,0 +1,1 @@
+"""IDAES property and reaction packages, as procsyn sees them."""

@@ -1,0 +1,1 @@
+"""Starting IDAES blocks with their own initializers."""

@@ -1,0 +1,1 @@
+"""IDAES units and flowsheets as unit types."""

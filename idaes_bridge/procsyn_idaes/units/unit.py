@@ -1,0 +1,68 @@
+"""Any IDAES unit model as a unit type."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from idaes.core import FlowsheetBlock, UnitModelBlockData
+
+from procsyn import ProblemError, Spec
+from procsyn_idaes.ports import ports_of
+from procsyn_idaes.starting.in_place import initialize_unit
+from procsyn_idaes.units.adapter import Adapter
+from procsyn_idaes.units.costing import SSLW
+from procsyn_idaes.workshop import Workshop
+from procsyn_plugins.model.writer import attach
+
+
+class IdaesUnit(Adapter):
+    """An IDAES unit model, of the library or your own. Its ports keep their names.
+
+    Args:
+        model: The class, such as `idaes.models.unit_models.Heater`.
+        specs: For each variable, a value or a `Range`: ``{"outlet.temperature": Range("500 K", "600 K")}``.
+            A bare number is in IDAES's units. Together they must settle the unit at given inlets.
+        setup: A function that is given each new block, to add variables, constraints or scaling factors.
+        initializer: A function that initializes the block, whose inlets are fixed, in place of IDAES's.
+        costing: Its capital cost.
+        utilities: Whether its heat and work are bought at the problem's prices.
+        configuration: The class's own keywords, with `IdaesProperties` and `IdaesReactions` for packages.
+    """
+
+    def __init__(
+        self,
+        model: Callable[..., Any],
+        *,
+        specs: Mapping[str, Spec] | None = None,
+        setup: Callable[[Any], object] | None = None,
+        initializer: Callable[[Any], object] | None = None,
+        costing: SSLW | None = None,
+        utilities: bool = True,
+        **configuration: Any,
+    ) -> None:
+        super().__init__(specs, utilities)
+        if not issubclass(getattr(model, "_ComponentDataClass", object), UnitModelBlockData):
+            raise ProblemError(
+                f"IdaesUnit takes the class of an IDAES unit model, such as Heater; got {model!r}."
+            )
+        if not isinstance(costing, SSLW | None):
+            raise ProblemError(f"costing takes an SSLW(...); got {costing!r}.")
+        self.model, self.configuration = model, configuration
+        self.setup, self.initializer, self.costing = setup, initializer, costing
+
+    def __repr__(self) -> str:
+        return f"IdaesUnit({self.model.__name__})"
+
+    def make(self, holder: Any, workshop: Workshop) -> Any:
+        flowsheet = attach(holder, "fs", FlowsheetBlock(dynamic=False, time=workshop.flowsheet.time))
+        block = attach(flowsheet, self.model.__name__, self.model(**workshop.resolved(self.configuration)))
+        if self.setup:
+            self.setup(block)
+        if self.costing:
+            self.costing.add_to(block, workshop)
+        return block
+
+    def ports(self, block: Any) -> Mapping[str, Any]:
+        return ports_of(block)
+
+    def start(self, block: Any, chosen: Sequence[Any]) -> None:
+        initialize_unit(block, chosen, self.initializer)
