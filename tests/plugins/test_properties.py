@@ -13,6 +13,7 @@ from thermo import unifac
 import procsyn
 from procsyn import ProblemError
 from procsyn_plugins.properties import NRTL, Component, Ideal, PengRobinson, Wilson, flash
+from procsyn_plugins.properties.names import identify
 from procsyn_plugins.units import Feed
 from support import line, plain
 
@@ -63,7 +64,7 @@ def test_components_keep_the_names_given():
     assert not [note for note in properties.notes if "taken to be" in note]
 
 
-@pytest.mark.parametrize(("name", "meaning"), [("C7H8", "toluene"), ("Co", "cobalt"), ("MDEA", "C12H17NO2")])
+@pytest.mark.parametrize(("name", "meaning"), [("C7H8", "toluene"), ("Co", "cobalt"), ("MDEA", "C5H13NO2")])
 def test_a_doubtful_name_is_noted(name, meaning):
     assert meaning in Ideal([name]).notes[0]
 
@@ -77,6 +78,9 @@ def test_a_doubtful_name_is_noted(name, meaning):
         (["dichlorobenzene"], "ambiguous.*1,3-dichlorobenzene"),
         (["butanol"], "ambiguous.*2-butanol"),
         (["tolune"], "Did you mean 'toluene'"),
+        (["methonal"], "Did you mean 'methanol'"),
+        (["TEA"], "ambiguous.*102-71-6.*121-44-8"),
+        (["DDT"], "no abbreviation.*50-29-3"),
         (["water", "H2O"], "same compound"),
         (["water", "water"], "twice"),
         ("water", "Give a list"),
@@ -95,6 +99,24 @@ def test_a_doubtful_name_is_noted(name, meaning):
 def test_bad_components_are_refused(components, message):
     with pytest.raises(ProblemError, match=message):
         Ideal(components)
+
+
+@pytest.mark.parametrize(
+    ("short", "full"),
+    [
+        ("propylene glycol", "1,2-propanediol"),
+        ("THF", "tetrahydrofuran"),
+        ("DME", "dimethyl ether"),
+        ("IPA", "isopropanol"),
+        ("MEG", "ethylene glycol"),
+        ("DEA", "diethanolamine"),
+        ("MEA", "ethanolamine"),
+        ("MeOH", "methanol"),
+        ("PO", "propylene oxide"),
+    ],
+)
+def test_short_names_mean_what_they_do_in_industry(short, full):
+    assert identify(short).cas == identify(full).cas
 
 
 def test_a_component_of_the_users_own():

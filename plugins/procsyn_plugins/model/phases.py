@@ -11,6 +11,7 @@ from procsyn.model import Label
 from procsyn.properties import PhaseKind
 from procsyn_plugins.model.states import StreamState
 from procsyn_plugins.model.writer import Writer, attach
+from procsyn_plugins.properties.flashed import NO_BOUNDARY, Flashed, is_ideal_gas
 
 FRACTIONS = (-0.05, 1.05)
 """Bounds on a mole fraction that equations determine. At 0 and 1 they would be active for every trace."""
@@ -18,6 +19,9 @@ _ROUNDING = 1e-4
 """How far from a phase boundary the rounding of its corner reaches, in vapour fraction."""
 _FURTHEST = 60.0
 _PRESENT = 1e-3
+_NO_FLOW = 1e-6
+_OTHER_SHARE, _LOWER_ENERGY = 5e-4, 1e-6
+"""By how much a flash must differ, in vapour fraction and in G/RT, to overrule the equations."""
 
 
 class Phases:
@@ -26,6 +30,7 @@ class Phases:
     def __init__(self, package: PropertyPackage, block: Any, writer: Writer, owner: str) -> None:
         self.package, self.block, self.writer, self.owner = package, block, writer, owner
         self._shares: list[tuple[Phase, Expression]] = []
+        self.equilibria: list[StreamEquilibrium] = []
 
     def add(
         self,
@@ -41,10 +46,12 @@ class Phases:
         return self._shares[-1][0]
 
     def caveats(self) -> Iterator[str]:
-        """What lies outside a correlation's range at the model's present values."""
+        """What lies outside a correlation's range, or is no true equilibrium, at the model's values."""
         for phase, share in self._shares:
             if value(share) > _PRESENT:
                 yield from phase.caveats()
+        for equilibrium in self.equilibria:
+            yield from equilibrium.caveats()
 
 
 class StreamEquilibrium:
@@ -67,6 +74,7 @@ class StreamEquilibrium:
         self._add("equilibrium", {c: y[c] == beta * k_values[c] * x[c] for c in names})
         self._add("balance", {c: state.has(c, (1 - share) * x[c] + share * y[c]) for c in names})
         self._add("sums", sum(x.values()) == sum(y.values()))
+        phases.equilibria.append(self)
 
     def close(self, saturated: bool = False) -> None:
         """Let it determine the state's enthalpy and vapour fraction. A saturated one has both phases."""
@@ -95,6 +103,30 @@ class StreamEquilibrium:
             self._block.position.set_value(position, skip_validation=True)
             self.liquid.estimate()
             self.vapour.estimate()
+
+    def caveats(self) -> Iterator[str]:
+        """An equation of state also has solutions that are unstable, or are one fluid twice."""
+        if value(self._state.total) < _NO_FLOW or is_ideal_gas(vapour := self._in_numbers(self.vapour)):
+            return
+        share, liquid = value(self._state.vapour_fraction), self._in_numbers(self.liquid)
+        solved = Flashed(vapour.temperature, vapour.pressure, share, liquid, vapour)
+        stable = self._state.flashed(temperature=solved.temperature) or solved
+        is_other = abs(stable.vapour_fraction - share) > _OTHER_SHARE
+        if is_other and stable.gibbs_energy < solved.gibbs_energy - _LOWER_ENERGY:
+            yield (
+                f"The phases are not the stable ones: the vapour fraction is {share:.4f}, but a flash at "
+                f"{solved.temperature:.1f} K gives {stable.vapour_fraction:.4f}. Do not rely on this design. "
+                "Narrow the ranges of temperature and pressure there, and solve again."
+            )
+        elif solved.is_one_fluid and abs(value(self._block.position) - share) < _ROUNDING:
+            yield NO_BOUNDARY
+
+    def _in_numbers(self, phase: Phase) -> Phase:
+        amounts = {name: max(value(fraction), 0.0) for name, fraction in phase.fractions.items()}
+        fractions = {name: amount / sum(amounts.values()) for name, amount in amounts.items()}
+        return self._phases.package.phase(
+            phase.kind, value(phase.temperature), value(phase.pressure), fractions
+        )
 
     def _mean(self, read: Callable[[Phase], Expression]) -> Expression:
         share = self._state.vapour_fraction

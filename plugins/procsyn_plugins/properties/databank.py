@@ -17,13 +17,10 @@ from procsyn_plugins.properties.correlations import (
     Watson,
     grid,
 )
-from procsyn_plugins.properties.maths import ATMOSPHERE, R
 
 Curve = TypeVar("Curve", covariant=True)
 
 _GAS_RANGE = (150.0, 1500.0)
-_GASEOUS_ELEMENTS = ("H", "N", "O", "F", "Cl", "He", "Ne", "Ar", "Kr", "Xe")
-_DIATOMIC = ("H", "N", "O", "F", "Cl", "Br", "I")
 
 
 class Fit(NamedTuple, Generic[Curve]):
@@ -37,34 +34,16 @@ class Fit(NamedTuple, Generic[Curve]):
 
 def constant(cas: str, key: str) -> float | None:
     """One of those that a `Component` takes, from the source that `chemicals` prefers."""
-    from chemicals import acentric, critical, phase_change, reaction
+    from chemicals import acentric, critical, phase_change
 
     sources = {
         "boiling_point": phase_change.Tb,
         "critical_temperature": critical.Tc,
         "critical_pressure": critical.Pc,
         "acentric_factor": acentric.omega,
-        "formation_enthalpy": reaction.Hfg,
     }
     found = sources[key](cas) if key in sources else None
     return None if found is None else float(found)
-
-
-def formation_entropy(cas: str, formula: str) -> float | None:
-    """Of the ideal gas from the elements, J/(mol K), at 298.15 K and 1 atm. The tables are for 1 bar."""
-    from chemicals.elements import periodic_table, simple_formula_parser
-    from chemicals.reaction import S0g
-
-    if (absolute := S0g(cas)) is None:
-        return None
-    compression = R * math.log(ATMOSPHERE / 1e5)
-    entropy = float(absolute) - compression
-    for symbol, count in simple_formula_parser(formula).items():
-        if symbol not in periodic_table or periodic_table[symbol].S0 is None:
-            return None
-        element = periodic_table[symbol].S0 - (compression if symbol in _GASEOUS_ELEMENTS else 0)
-        entropy -= count * element / (2 if symbol in _DIATOMIC else 1)
-    return entropy
 
 
 def vapour_pressure(cas: str) -> Fit[Dippr101 | Antoine] | None:

@@ -3,8 +3,8 @@
 With the packing eta = b/v and theta = a/(bRT), the equation reads Pb/RT = p(eta). A liquid must be denser,
 and a vapour thinner, than a limit that lies between saturation and the spinodal. Within the limit p rises,
 so it has one root at most. Without one the phase stays at the limit, where its Gibbs energy exceeds the
-real fluid's, so that a flash finds it absent. Above the critical temperature both limits are the critical
-packing.
+real fluid's, so that a flash finds it absent. Above the critical temperature the two limits are one, which
+rises from the critical packing with the temperature, so that a compressed gas is still a vapour.
 """
 
 import math
@@ -28,6 +28,9 @@ _CRITICAL_THETA = _OMEGA_A / _OMEGA_B
 _ROOT_2 = math.sqrt(2)
 _ROUNDING = 1e-3
 _LOG_ODDS = (-40.0, 15.0)
+_RISE = 1.5
+"""Of the limit, in critical packings, as attraction vanishes. Methane at 300 K is a vapour up to 500 bar."""
+_TRIAL_STEPS, _SUPERSATURATED = 8, 1.005
 
 
 class PengRobinson(Package):
@@ -151,6 +154,23 @@ class _Fluid(GasPhase):
             yield (
                 f"A {self.kind} is near or beyond the critical density, where its properties are approximate."
             )
+        elif self.kind == "liquid" and self._would_split():
+            yield "A liquid or dense gas would split into two dense phases, but is taken as one."
+
+    def _would_split(self) -> bool:
+        """Michelsen's tangent-plane test for a second liquid, from each pure component."""
+        package, conditions = self._package, (value(self.temperature), value(self.pressure))
+        x = {c: max(value(share), 0.0) for c, share in zip(package.components, self._x, strict=True)}
+        own = package.phase("liquid", *conditions, x)
+        for start in (c for c in x if 1e-6 < x[c] < 1):
+            trial = {start: 1.0}
+            for _ in range(_TRIAL_STEPS):
+                k = own.k_values(package.phase("liquid", *conditions, trial))
+                total = sum(k[c] * x[c] for c in x)
+                trial = {c: k[c] * x[c] / total for c in x}
+            if total > _SUPERSATURATED:
+                return True
+        return False
 
     def _misfit(self) -> Any:
         """Zero if the phase is at its limit or at the pressure, and beyond neither."""
@@ -198,7 +218,8 @@ def _limit(kind: PhaseKind, theta: Any) -> Any:
     """The least packing of a liquid, or the greatest of a vapour."""
     excess = positive(theta - _CRITICAL_THETA, 0.003)
     depth = sqrt(excess / (excess + _CRITICAL_THETA))
-    return _CRITICAL_PACKING * (1 + 1.9 * depth if kind == "liquid" else (1 - depth) / (1 + 0.6 * depth))
+    subcritical = 1 + 1.9 * depth if kind == "liquid" else (1 - depth) / (1 + 0.6 * depth)
+    return _CRITICAL_PACKING * (subcritical + _RISE * (1 + (excess - theta) / _CRITICAL_THETA))
 
 
 def _solve(kind: PhaseKind, theta: float, load: float) -> float:

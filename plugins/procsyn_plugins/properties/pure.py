@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from procsyn import ProblemError
-from procsyn_plugins.properties import databank
+from procsyn_plugins.properties import databank, formation
 from procsyn_plugins.properties.component import (
     Component,
     given_constants,
@@ -26,6 +26,7 @@ _DISSOLVED_VOLUME = 5e-5
 """m^3/mol. Typical of a light gas in a liquid."""
 _NOTABLE_MISFIT = 0.02
 _CRITICAL = ("critical_temperature", "critical_pressure")
+_FORMATION = {"formation_enthalpy": formation.gas_enthalpy, "formation_entropy": formation.gas_entropy}
 _CORRELATIONS = {
     "gas": "gas heat capacity",
     "vapour_pressure": "vapour pressure",
@@ -47,6 +48,7 @@ class Pure:
         self._given = given_constants(component, compound.molar_mass if compound else None)
         self._constants: dict[str, float | None] = dict(self._given)
         self.henry = self._given.get("henry", HENRY if noncondensable else None)
+        self.liquid_formation = self._associating_liquid()
         ends = given_range(component)
         if component.antoine is not None or component.dippr101 is not None:
             low, high = ends or (0.0, self.known("critical_temperature") or math.inf)
@@ -57,11 +59,8 @@ class Pure:
     def known(self, key: str) -> float | None:
         """A constant, by its name in `Component`."""
         if key not in self._constants and (compound := self.compound):
-            self._constants[key] = (
-                databank.formation_entropy(compound.cas, compound.formula)
-                if key == "formation_entropy"
-                else databank.constant(compound.cas, key)
-            )
+            look_up = _FORMATION.get(key)
+            self._constants[key] = look_up(compound) if look_up else databank.constant(compound.cas, key)
         return self._constants.get(key)
 
     def constant(self, key: str) -> float:
@@ -165,6 +164,25 @@ class Pure:
     def boiling_point(self) -> float:
         """K, at 1 atm by its vapour pressure."""
         return float(self._boiling.kelvin)
+
+    def _associating_liquid(self) -> formation.Liquid | None:
+        """The way from the ideal gas to the liquid misses the heat of association, so reactors need these."""
+        if not (self.compound and formation.associates(self.compound)):
+            return None
+        found = None if _FORMATION.keys() & self._given.keys() else formation.liquid(self.compound)
+        if found is None:
+            remedy = "Give heat= and equilibrium= for its reactions in a liquid."
+        else:
+            remedy = "CSTR, PFR and EquilibriumReactor correct for that in a liquid" + (
+                ", but only the heat: give equilibrium=."
+                if found.entropy is None
+                else "; other units do not."
+            )
+        self.notes.append(
+            f"The vapour of {self.name} associates, which is not modelled. Near or below its boiling point, "
+            f"heats of reaction from data may be off by 25 kJ/mol. {remedy}"
+        )
+        return found
 
     def _latent(self, temperature: Temperature) -> Any:
         fit = self.latent_heat

@@ -10,6 +10,8 @@ from pyomo.core import exp, log, value
 from procsyn import Expression, Phase, ProblemError, PropertyPackage, UnitModel, Value
 from procsyn.errors import located
 from procsyn.properties import PhaseKind
+from procsyn_plugins.properties.formation import Liquid
+from procsyn_plugins.properties.package import Package
 from procsyn_plugins.units.kinetics import Arrhenius, Reaction, numbers_by_component
 from procsyn_plugins.units.specs import number
 
@@ -17,6 +19,7 @@ _GAS_CONSTANT = 8.314462618
 _TRACE = 1e-5
 """Below this mole fraction an order under one turns into first order, so that the rate ends at zero."""
 _MASS_TOLERANCE = 1e-3
+_SMALL_EXTENT = 1e-6
 
 
 class Chemistry:
@@ -132,6 +135,14 @@ class Mixture:
         """Of each reaction, mol/(m^3 s)."""
         return [step.rate(self) for step in self._chemistry.steps]
 
+    def in_numbers(self, chemistry: Chemistry) -> "Mixture":
+        """At the model's present values, for a numeric `Chemistry` of the same unit."""
+        amounts = {name: max(value(amount), 0.0) for name, amount in self.amounts.items()}
+        conditions = (
+            None if given is None else value(given) for given in (self._temperature, self._pressure)
+        )
+        return Mixture(chemistry, amounts, [value(extent) for extent in self.extents], *conditions)
+
     def scale(self, basis: str) -> Expression:
         """What turns a mole fraction into a concentration or a partial pressure."""
         return self.density if basis == "concentration" else self.pressure if basis == "pressure" else 1.0
@@ -194,12 +205,41 @@ class Step:
     def shift(self, mixture: Mixture) -> Expression:
         """The part of its heat (J/mol) that the package's enthalpies leave out."""
         if self._heat is None:
-            return self._formation[0]
+            return self._formation[0] + sum(
+                self.change[name] * self._association(name, mixture.temperature, mixture.pressure)[0]
+                for name in self._liquids
+            )
         chemistry, conditions = self._chemistry, (mixture.temperature, mixture.pressure)
         return self._heat - sum(
             count * chemistry.pure(name, chemistry.kind, *conditions).enthalpy
             for name, count in self.change.items()
         )
+
+    def heat(self, mixture: Mixture) -> float:
+        """The user's heat of reaction, or else the enthalpy that a little more of it takes in, J/mol."""
+        if self._heat is not None:
+            return float(value(self._heat))
+        amounts = {c: n + _SMALL_EXTENT * self.change.get(c, 0) for c, n in mixture.amounts.items()}
+        after = Mixture(self._chemistry, amounts, (), mixture.temperature, mixture.pressure)
+        gain = after.total * after.phase.enthalpy - mixture.total * mixture.phase.enthalpy
+        return float(gain / _SMALL_EXTENT + self.shift(mixture))
+
+    def _association(self, name: str, temperature: Expression, pressure: Expression) -> tuple[Any, Any]:
+        """By how much a pure liquid's tabulated enthalpy and Gibbs energy exceed the package's, J/mol."""
+        assert self._chemistry.package is not None
+        data, (enthalpy, entropy) = self._liquids[name], self._chemistry.package.formation(name)
+        own = self._chemistry.pure(name, "liquid", temperature, pressure)
+        excess = data.enthalpy_at(temperature) - own.enthalpy - enthalpy
+        if data.entropy is None:
+            return excess, 0
+        return excess, excess - temperature * (data.entropy_at(temperature) - own.entropy - entropy)
+
+    @cached_property
+    def _liquids(self) -> dict[str, Liquid]:
+        """Those of its species whose data of formation must be the liquid's own."""
+        package = self._chemistry.package
+        pures = package.pures if isinstance(package, Package) and self._chemistry.kind == "liquid" else ()
+        return {p.name: p.liquid_formation for p in pures if p.liquid_formation and p.name in self.change}
 
     def _log_quotient(self, mixture: Mixture, approach: Expression) -> Expression:
         given, basis = self.reaction.equilibrium, self.reaction.basis
@@ -213,6 +253,12 @@ class Step:
         enthalpy, entropy = self._formation
         temperature = mixture.temperature + approach
         energy, logs = enthalpy - temperature * entropy, 0
+        if self._chemistry.kind == "liquid" and number(approach, otherwise=1):  # its fugacities are steep
+            mixture = Mixture(
+                self._chemistry, mixture.amounts, mixture.extents, temperature, mixture.pressure
+            )
+        for name in self._liquids:
+            energy += self.change[name] * self._association(name, temperature, mixture.pressure)[1]
         for name, count in self.change.items():
             gas = self._chemistry.pure(name, "vapour", temperature, 1.0)
             energy += count * (gas.enthalpy - temperature * gas.entropy)

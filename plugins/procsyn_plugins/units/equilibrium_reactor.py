@@ -8,10 +8,11 @@ from typing import Any, ClassVar
 import numpy as np
 from pyomo.core import Var, exp, log, value
 
-from procsyn import ProblemError, UnitModel, Value
+from procsyn import Expression, ProblemError, UnitModel, Value
 from procsyn.errors import located
 from procsyn.properties import PhaseKind
 from procsyn_plugins.units.chemistry import Chemistry, Mixture
+from procsyn_plugins.units.kinetics import Reaction
 from procsyn_plugins.units.reacting import EXTENTS, ReactingVessel, start
 
 _TRACE = 1e-12
@@ -92,9 +93,15 @@ class EquilibriumReactor(ReactingVessel):
     def _evident_utility(self, chemistry: Chemistry) -> None:
         """Its reactions may go either way."""
 
-    def _quotients(self, chemistry: Chemistry, mixture: Mixture) -> list[Any]:
+    def _uses_equilibrium(self, reaction: Reaction) -> bool:
+        return True
+
+    def _approach(self, chemistry: Chemistry) -> Expression:
         with located("approach"):
-            approach = chemistry.value(self.approach, "delta_degC")
+            return chemistry.value(self.approach, "delta_degC")
+
+    def _quotients(self, chemistry: Chemistry, mixture: Mixture) -> list[Any]:
+        approach = self._approach(chemistry)
         return [step.log_quotient(mixture, approach) for step in chemistry.steps]
 
 

@@ -1,8 +1,9 @@
 """What reactors with a size share: balances, pressure, phase, duty and cost."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from functools import partial
 from typing import Any, ClassVar, Literal
 
 from pyomo.core import Var, value
@@ -14,6 +15,7 @@ from procsyn_plugins.units import guthrie
 from procsyn_plugins.units.chemistry import Chemistry, Mixture
 from procsyn_plugins.units.costing import Equipment
 from procsyn_plugins.units.kinetics import Reaction
+from procsyn_plugins.units.streams import other_phase
 from procsyn_plugins.units.utilities import Side, serve, serve_either_way
 
 EXTENTS, HEATS = (-1e4, 1e4), (-1e7, 1e7)
@@ -80,6 +82,9 @@ class ReactingVessel(Equipment):
         if self.thermal not in modes and not (self._can_be_cooled and isinstance(self.thermal, Cooled)):
             raise unknown_name("thermal mode", self.thermal, modes + ["Cooled(...)"] * self._can_be_cooled)
 
+    def diagnose(self, unit: UnitModel) -> Iterator[str]:
+        return other_phase(unit, self.phase)
+
     def _open(self, unit: UnitModel, chemistry: Chemistry) -> dict[str, Any]:
         """State the outlet's conditions, and return the mole fractions of the feed."""
         inlet, outlet = unit["inlet"], unit["outlet"]
@@ -116,6 +121,30 @@ class ReactingVessel(Equipment):
             else:
                 area = self._exchange(unit, taken, self.utility or self._evident_utility(chemistry))
         self._price(unit, chemistry, unit.capacity("capacity", volume, "m^3"), area)
+        for index, step in enumerate(chemistry.steps):
+            read, reaction = partial(self._read, unit, leaving, index), step.reaction
+            name = str(reaction).strip("'")
+            if chemistry.package or reaction.heat is not None:
+                unit.report(f"heat of {name}", partial(read, "heat"), "J/mol")
+            if self._uses_equilibrium(reaction):
+                unit.report(f"equilibrium constant of {name}", partial(read, "constant"))
+
+    def _uses_equilibrium(self, reaction: Reaction) -> bool:
+        return reaction.is_reversible and reaction.reverse is None and not callable(reaction.rate)
+
+    def _approach(self, chemistry: Chemistry) -> Expression:
+        """How much warmer than the outlet the equilibrium is taken, K."""
+        return 0.0
+
+    def _read(
+        self, unit: UnitModel, leaving: Mixture, index: int, what: Literal["heat", "constant"]
+    ) -> float:
+        """A reaction's heat (J/mol) or its equilibrium constant in mole fractions, at the solved outlet."""
+        chemistry = Chemistry(unit, self.reactions, self.phase, getattr(self, "density", None), numeric=True)
+        mixture, step = leaving.in_numbers(chemistry), chemistry.steps[index]
+        if what == "heat":
+            return step.heat(mixture)
+        return math.exp(min(value(step.log_quotient(mixture, self._approach(chemistry))), 700.0))
 
     def _exchange(self, unit: UnitModel, taken: Expression, side: Side | None) -> Expression:
         """Pay for the heat that each mol of feed takes in, and return the area for it, m^2."""
