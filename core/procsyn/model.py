@@ -49,7 +49,9 @@ class Step:
         handles: The unknowns that an operator or a designer would set, such as a reflux ratio.
         holdups: Balances, each with the variable that it would fill up or drain.
         diagnose: Says what keeps the unit from its specifications, at the variables' present values.
-        initialize: A slow but sure start, if there is one. Then `estimate` may also fill an empty inlet.
+        initialize: A slow but sure start, if there is one. It is used while the first constraint is in force.
+            `estimate` may then also fill an empty inlet.
+        isobars: The constraints that give the streams into a junction one pressure, recycles last.
     """
 
     constraints: Sequence[Any]
@@ -61,6 +63,7 @@ class Step:
     holdups: Sequence[tuple[Any, Any]] = ()
     diagnose: Callable[[], Iterable[str]] = tuple
     initialize: Callable[[], None] | None = None
+    isobars: Sequence[Any] = ()
 
 
 class Flowsheet(Protocol):

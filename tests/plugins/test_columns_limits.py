@@ -1,5 +1,6 @@
 """What a column says when it cannot meet its specifications, or is given bad arguments."""
 
+from dataclasses import replace
 from functools import cache
 
 import pytest
@@ -141,6 +142,49 @@ def test_a_shortcut_column_refuses_a_component_between_its_keys():
     assert "toluene boils between" in said
 
 
+@pytest.mark.parametrize(
+    "column",
+    [
+        ShortcutColumn(*AROMATICS),
+        pytest.param(
+            Column(*AROMATICS, light_recovery=0.8, heavy_recovery=0.8, above_feed=1, below_feed=1), marks=slow
+        ),
+    ],
+    ids=["shortcut", "rigorous"],
+)
+def test_a_gas_in_a_total_condenser_is_named(column):
+    supply, package = feed(320, nitrogen=0.02, benzene=0.48, toluene=0.5), ideal("nitrogen", *AROMATICS)
+    said = "\n".join(procsyn.solve(around(column, supply, package=package)).conflicts)
+    assert "cannot condense nitrogen" in said
+    assert 'condenser="partial"' in said
+    assert "more trays" not in said
+    assert procsyn.solve(around(replace(column, condenser="partial"), supply, package=package)).designs
+
+
+@pytest.mark.parametrize(
+    ("keys", "purity", "message"),
+    [
+        (THREE[1:], "top_purity", "lighter than toluene (benzene)"),
+        pytest.param(THREE[:2], "bottom_purity", "heavier than toluene (p-xylene)", marks=slow),
+    ],
+)
+def test_a_purity_that_another_component_dilutes_is_not_blamed_on_the_trays(keys, purity, message):
+    recoveries = {"light_recovery": 0.5, "heavy_recovery": 0.5}
+    column = Column(*keys, above_feed=1, below_feed=1, **recoveries, **{purity: {"toluene": 0.99}})
+    said = complaint(column, ideal(*THREE), (0.2, 0.6, 0.2))
+    assert message in said
+    assert "75.0%" in said
+    assert "more trays" not in said
+
+
+@slow
+def test_nor_is_one_that_is_stated_downstream():
+    column = Column("hexane", "octane", light_recovery=0.95, above_feed=4, below_feed=4)
+    said = complaint(column, ideal("pentane", "hexane", "octane"), (0.1, 0.4, 0.5), top={"hexane": 0.99})
+    assert "pentane at the top, which more trays cannot take out" in said.splitlines()[0]
+    assert "column: the purity" not in said
+
+
 def test_an_absorber_with_too_few_trays_says_so():
     gas, oil = feed(320, 5e5, nitrogen=0.99, benzene=0.01), feed(320, 5e5, 0.8, **{"p-xylene": 1})
     absorber = Absorber(trays=Range(2, 3), recovery={"benzene": 0.999})
@@ -154,6 +198,10 @@ BAD = [
     (lambda: Column("benzene", "tolune", trays=1), "toluene"),
     (lambda: Column(light_recovery=0.9, trays=1), "Name the keys"),
     (lambda: Column(*AROMATICS, light_recovery=99, trays=1), "between 0 and 1"),
+    (lambda: Column(*AROMATICS, light_recovery=1, trays=1), "No number of trays"),
+    (lambda: Column(top_purity={"benzene": 1.0}, trays=1), "No number of trays"),
+    (lambda: Column(bottom_purity={"toluene": "100 wt%"}, trays=1), "No number of trays"),
+    (lambda: DividingWallColumn(THREE, trays=1, purity=1), "No number of trays"),
     (lambda: Column(top_purity=0.9, trays=1), "must name a component"),
     (lambda: Column(top_purity={"benzine": 0.9}, trays=1), "benzene"),
     (lambda: Column(condenser="totall"), "total"),

@@ -132,7 +132,7 @@ def test_energy_is_bought_where_it_is_cheapest():
     [
         (line(feed=Feed({"A": 0.5, "B": 0.4})), r"'feed'.*sum to 0\.9"),
         (line(feed=Feed({"a": 1})), "'feed': Unknown component 'a'. Did you mean 'A'"),
-        (line(feed=Feed({"A": 1}, flow="5 kg/h")), "'feed': flow: 'kg/h' cannot be converted to mol/s"),
+        (line(feed=Feed({"A": 1}, flow="5 kg/h")), "'feed': flow: 5 kg/h is by mass, and without a property"),
         (line(feed=Feed({"A": 1}, flow=Range(5, 1))), "is empty"),
         (line(feed=Feed({"A": 1}, temperature=300)), "no temperature"),
         (line(Mixer(), material=Material(["A"], temperature=Range())), "give the feed's"),

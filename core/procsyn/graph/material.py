@@ -1,7 +1,7 @@
 """What the material streams of a superstructure carry."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -37,11 +37,13 @@ class Material:
     properties: PropertyPackage | None = None
 
     def __post_init__(self) -> None:
+        _refuse_classes(self.components, self.properties)
         if isinstance(self.components, PropertyPackage):
             raise ProblemError("Give a property package by keyword: Material(properties=...).")
         if self.properties is not None:
             self._adopt(self.properties)
-        names = () if isinstance(self.components, str) else tuple(self.components)
+        is_list = isinstance(self.components, Iterable) and not isinstance(self.components, str)
+        names = tuple(self.components) if is_list else ()
         object.__setattr__(self, "components", names)
         if not names or not all(isinstance(name, str) and name for name in names):
             raise ProblemError("Give the components as a list of names, such as ['A', 'B'].")
@@ -66,3 +68,8 @@ class Material:
         for name, low, high in (("temperature", "20 K", "3000 K"), ("pressure", "100 Pa", "1000 bar")):
             if isinstance(given := getattr(self, name) or Range(), Range):
                 object.__setattr__(self, name, Range(given.low or low, given.high or high))
+
+
+def _refuse_classes(*arguments: object) -> None:
+    for name in (given.__name__ for given in arguments if isinstance(given, type)):
+        raise ProblemError(f"{name} is a class. Give it the components: {name}(['water', ...]).")

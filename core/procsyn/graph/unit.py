@@ -135,6 +135,9 @@ class UnitModel(Protocol):
     def value(self, value: Value, measure: str = "") -> Expression:
         """A number, quantity or symbol, converted to `measure`."""
 
+    def measure_of(self, value: Value) -> str:
+        """The unit of measure that a quantity or a symbol was written in; "" for a bare number."""
+
     def variable(self, name: str, spec: Spec = None, measure: str = "") -> Expression:
         """A new variable, fixed or limited by `spec`. Designs report its value."""
 

@@ -2,17 +2,21 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from procsyn.errors import describe_exception, listing
+from procsyn.errors import listing
 from procsyn.model import Label
+from procsyn.run import Stopped
 from procsyn.search import Vector
 from procsyn.status import MAX_RESIDUAL
+from procsyn_plugins.engine import diagnoses
+from procsyn_plugins.engine.program import Limits, Program
 from procsyn_plugins.engine.solvers.ipopt import Ipopt
 from procsyn_plugins.engine.structure.presolve import unreduced
 from procsyn_plugins.engine.structure.reduced import Optimum, Reduced
-from procsyn_plugins.engine.structure.scaling import scaling_at
 from procsyn_plugins.engine.structure.toolkit import Toolkit
 
 _EQUATION_WEIGHT = 100.0
@@ -22,44 +26,40 @@ _LEAST_PULL = 1e-3
 _MOST_NAMED, _MOST_REPEATS = 12, 3
 
 
+@dataclass
+class _Findings:
+    """Of one structure: the diagnoses, what stays violated, and what pulls against it."""
+
+    causes: list[Label] = field(default_factory=list)
+    broken: list[Label] = field(default_factory=list)
+    against: list[Label] = field(default_factory=list)
+
+    def relevant(self) -> list[Label]:
+        """The diagnoses of junctions and of the units in the conflict. Of all, if its extent is unknown."""
+        owners = {"", *(label.owner for label in (*self.broken, *self.against))}
+        return [cause for cause in self.causes if cause.owner in owners or not self.against]
+
+
 def explain(toolkit: Toolkit, points: Sequence[Vector]) -> list[str]:
     """The units' own diagnoses, what stays violated, the specifications against it, and the units between.
 
     At the point of least violation, the rows and bounds with a multiplier are those that pull against
     each other. For a linear problem they are a Farkas certificate; otherwise the finding is local.
     """
-    violated: Counter[Label] = Counter()
-    pulling: Counter[Label] = Counter()
-    causes: list[str] = []
-    for point in points:
-        broken, against, visited = _examine(toolkit, point)
-        causes += (cause for values in visited if broken for cause in _diagnoses(toolkit, values))
-        violated.update(broken)
-        pulling.update(against)
-    others = [label for label, _ in pulling.most_common() if label not in violated]
-    named = [label for label, _ in violated.most_common()] + [
-        label for label in others if label.specification
-    ]
-    lines = [*dict.fromkeys(causes), *_grouped(named)][:_MOST_NAMED]
-    if units := sorted({label.owner for label in others if label.owner and not label.specification}):
+    findings = [_Findings() for _ in points]
+    with suppress(Stopped):  # what was found in time is still worth telling
+        for point, found in zip(points, findings, strict=True):
+            _examine(toolkit, point, found)
+    causes = diagnoses.distinct(cause for found in findings for cause in found.relevant())
+    violated = Counter(label for found in findings for label in found.broken)
+    pulling = Counter(label for found in findings for label in found.against)
+    labels = dict.fromkeys(label for label, _ in (*violated.most_common(), *pulling.most_common()))
+    # Beside a diagnosis, the names of single equations are only noise.
+    named = [label for label in labels if label.specification or (label in violated and not causes)]
+    lines = [*causes, *_grouped(named)][:_MOST_NAMED]
+    if units := sorted({label.owner for label in labels if label.owner and label not in named}):
         lines.append(f"the equations of {listing(units)}")
     return lines
-
-
-def _diagnoses(toolkit: Toolkit, point: Vector) -> list[str]:
-    """What the units that are present say of the point that came nearest."""
-    program, found = toolkit.program, []
-    in_force = program.in_force(point)
-    with toolkit.recheck.holding(point):
-        for step in program.model.flowsheet.steps if program.model.flowsheet else ():
-            if step.unit and in_force[program.rows_of(step.constraints[:1])].any():
-                try:
-                    found += [str(Label(step.unit, text)) for text in step.diagnose()]
-                except Exception as error:  # only an explanation is at stake
-                    toolkit.run.warn(
-                        f"The diagnosis of unit {step.unit!r} failed: {describe_exception(error)}."
-                    )
-    return found
 
 
 def _grouped(labels: Sequence[Label]) -> list[str]:
@@ -74,20 +74,47 @@ def _grouped(labels: Sequence[Label]) -> list[str]:
     return list(lines.values())
 
 
-def _examine(toolkit: Toolkit, point: Vector) -> tuple[list[Label], list[Label], list[Vector]]:
-    """What stays violated in a structure, what pulls against it, and the points that tell so."""
+def _examine(toolkit: Toolkit, point: Vector, found: _Findings) -> None:
+    """Fill in the findings of a structure, the cheapest first."""
     program = toolkit.program
-    if not program.is_rigorous:
-        broken, against, nearest = _blame(toolkit, unreduced(program, point), toolkit.sweep(point))
-        return broken, against, [nearest]
-    # Bounds that were derived from clashing specifications would keep a flash from its own equations.
-    simulated = toolkit.sweep(point, box=program.declared.within(program.guessed))
-    # A clash of pressures or flows is linear. Among the properties it would be blurred.
-    for linear in (True, False):
-        broken, against, nearest = _blame(toolkit, unreduced(program, point, linear), simulated)
-        if broken:
-            break
-    return broken, against, [simulated] if linear else [simulated, nearest]
+    found.causes = diagnoses.of_junctions(toolkit, point)
+    if found.causes:  # no simulation of such a flowsheet means anything
+        linear = unreduced(program, point, only_linear=True)
+        found.broken, found.against, _ = _blame(toolkit, linear, program.box.clip(point))
+        return
+    start = toolkit.sweep(point, box=_stated_box(program, point) if program.is_rigorous else None)
+    if program.is_rigorous:
+        found.causes = diagnoses.of_units(toolkit, point, start, simulated=True)
+        # A clash of pressures or flows is linear. Among the properties it would be blurred.
+        found.broken, found.against, _ = _blame(toolkit, unreduced(program, point, only_linear=True), start)
+    if not found.broken:
+        found.broken, found.against, nearest = _blame(toolkit, unreduced(program, point), start)
+        found.causes += diagnoses.of_units(toolkit, point, nearest, simulated=False)
+    if not found.broken:
+        found.causes.clear()
+
+
+def _stated_box(program: Program, point: Vector) -> Limits:
+    """Loose bounds, closed on what each unit is told to deliver, which is where its estimate looks.
+
+    Bounds that were derived from clashing specifications would keep a flash from its own equations.
+    """
+    box, in_force = program.declared.within(program.guessed), program.in_force(point)
+    for step in program.model.flowsheet.steps if program.model.flowsheet else ():
+        own = {program.columns.get(id(variable)) for variable in step.unknowns}
+        for row in program.rows_of(step.constraints):
+            affine, level = program.affine.get(row), program.limits.lower[row]
+            if (
+                affine
+                and len(affine.coefficients) == 1
+                and in_force[row]
+                and level == program.limits.upper[row]
+            ):
+                ((column, slope),) = affine.coefficients.items()
+                given = (level - affine.constant) / slope
+                if column in own and box.lower[column] <= given <= box.upper[column]:
+                    box.lower[column] = box.upper[column] = given
+    return box
 
 
 def _blame(toolkit: Toolkit, problem: Reduced, start: Vector) -> tuple[list[Label], list[Label], Vector]:
@@ -100,10 +127,7 @@ def _blame(toolkit: Toolkit, problem: Reduced, start: Vector) -> tuple[list[Labe
     if program.is_rigorous:  # else the cheapest way out is often to have no flow at all
         weights[(problem.limits.lower == problem.limits.upper) & (weights == 1)] = _GIVEN_WEIGHT
     found = Ipopt(problem, toolkit.run).least_violation(start[problem.columns], problem.bounds, weights)
-    bodies = problem.derivatives(found.values)[0][:-1]
-    with np.errstate(invalid="ignore"):
-        excess = abs(bodies - problem.limits.clip(bodies)) / scaling_at(problem, found.values).rows[:-1]
-    excess = np.nan_to_num(excess, nan=np.inf)
+    excess = diagnoses.violations(problem, found.values)
     broken = [labels[row] for row in np.argsort(-excess, kind="stable") if excess[row] > MAX_RESIDUAL]
     against = _pulling(problem, found, labels) if broken and found.converged else []
     return _tellable(broken), _tellable(against), problem.expand(found.values)

@@ -111,6 +111,8 @@ class SearchContext:
             return FAILED
         if (relaxed := self._flowsheets.compiled(structure)) is None:
             self.solve(structure)  # presolve has ruled it out, and this records the proof
+            if self._flowsheets.are_all_infeasible:
+                self.report_bound(math.inf)
             return FAILED
         if start is not None:
             return relaxed.fix(start, subproblem.point, "trial")

@@ -16,6 +16,7 @@ from procsyn.graph.logic import Plain
 from procsyn.model import Label
 from procsyn_plugins.model.conditions import FALSE, TRUE, count, every, negation, some
 from procsyn_plugins.model.context import Context, Equations
+from procsyn_plugins.model.isobars import Arrival, clash
 from procsyn_plugins.model.phases import Phases, StreamEquilibrium
 from procsyn_plugins.model.states import Limits, Power, StreamState, material_state
 from procsyn_plugins.model.topology import Joint, Link
@@ -41,6 +42,7 @@ class Operation:
     diagnose: Callable[[], Iterable[str]] = tuple
     weights: dict[StreamState, float] = field(default_factory=dict)
     initialize: Callable[[], None] | None = None
+    isobars: list[Any] = field(default_factory=list)
 
 
 class Piping:
@@ -190,15 +192,27 @@ class Piping:
             for key in averaged
         }
         constraints += add_when(several, averages, label)
+        isobars: dict[Link, list[Any]] = {}
         for link, inlet in zip(links, inlets, strict=True):
             copies = {key: variable == inlet.intensive[key] for key, variable in mixed.intensive.items()}
             if "pressure" in copies:  # isobaric, equation 12
-                constraints += add_when(link.live, {"pressure": copies.pop("pressure")}, label)
+                isobars[link] = add_when(link.live, {"pressure": copies.pop("pressure")}, label)
+                constraints += isobars[link]
             constraints += add_when(every(link.live, negation(several)), copies, label)
         operation = Operation(inlets, [mixed], Equations(constraints, holdups=holdups))
+        operation.isobars = [row for link in sorted(isobars, key=self._is_recycle) for row in isobars[link]]
+        operation.diagnose = partial(self._pressure_clash, joint, links)
         if mixed.package and several != FALSE:
             self._flash_mixture(joint, operation, self._context.switches.when(several))
         return operation
+
+    def _pressure_clash(self, joint: Joint, links: list[Link]) -> Iterator[str]:
+        live = (link for link in links if self._context.switches.holds(link.live))
+        arrivals = [Arrival(link.name, self.state[link].pressure, self._is_recycle(link)) for link in live]
+        return clash(joint.unit, arrivals, self._context.problem.measures is not None)
+
+    def _is_recycle(self, link: Link) -> bool:
+        return link.stream is not None and nx.has_path(self._paths, *reversed(self._places(link.stream)))
 
     def _flash_mixture(self, joint: Joint, mixing: Operation, when: Any) -> None:
         """The mixed enthalpy gives the temperature and the vapour fraction."""

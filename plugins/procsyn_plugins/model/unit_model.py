@@ -121,6 +121,9 @@ class UnitBlock:
     def value(self, value: Value, measure: str = "") -> Expression:
         return self._context.values.convert(value, measure)
 
+    def measure_of(self, value: Value) -> str:
+        return self._context.values.measure_of(value)
+
     def variable(self, name: str, spec: Spec = None, measure: str = "") -> Any:
         variable, _ = self._context.values.variable(self.block, self.node.name, name, spec, measure)
         self._report(name, variable, measure)

@@ -13,6 +13,9 @@ from procsyn.model import Label
 from procsyn.quantities import conversion, split_quantity
 from procsyn_plugins.model.writer import Writer, attach
 
+_CONDITIONS = {"K": ("temperature", 100.0, "degC"), "Pa": ("pressure", 1000.0, "bar")}
+"""For each SI measure: what it measures, the least bare number to believe, and what less may be meant in."""
+
 
 class Values:
     """Named parameters (mutable Params) and shared variables, each held in the measure it was declared in."""
@@ -20,6 +23,7 @@ class Values:
     def __init__(self, model: Any, problem: Problem, graph: Superstructure, writer: Writer) -> None:
         self._writer, self._graph = writer, graph
         self._seconds_per_year = problem.seconds_per_year
+        self._has_measures = problem.measures is not None
         self._largest: dict[str, float] = defaultdict(float)
         self.symbols: dict[str, tuple[Expression, str]] = {}
         model.parameters = Param(list(graph.parameters), mutable=True, within=Reals)
@@ -30,7 +34,7 @@ class Values:
         for name, limits in graph.variables.items():
             with located(f"Variable {name!r}"):
                 measures = [
-                    self._measure_of(limit) for limit in (limits.low, limits.high) if limit is not None
+                    self.measure_of(limit) for limit in (limits.low, limits.high) if limit is not None
                 ]
                 measure = next(filter(None, measures), "")
                 self.symbols[name] = self.variable(model, "", name, limits, measure)[0], measure
@@ -42,6 +46,10 @@ class Values:
         converted = factor * number + offset
         self._largest[measure] = max(self._largest[measure], abs(value(converted, exception=False) or 0.0))
         return converted
+
+    def measure_of(self, given: Value) -> str:
+        """The unit of measure that it was written in; "" for a bare number."""
+        return (self._symbol(given) if isinstance(given, Symbol) else split_quantity(given))[1]
 
     def typical(self, measure: str) -> float:
         """The largest value that the user has stated in this measure so far, or zero."""
@@ -69,6 +77,7 @@ class Values:
             return []
         relations: dict[Spec, Any]
         with located(name):
+            self._check_bare(name, spec, measure)
             if not isinstance(spec, Range):
                 relations = {spec: quantity == self.convert(spec, measure) * per}
             elif spec.integer:
@@ -81,7 +90,7 @@ class Values:
             constraint
             for part, relation in relations.items()
             for constraint in self._writer.add(
-                block, f"{name} spec", relation, self._label(owner, name, part)
+                block, f"{name} spec", relation, self._label(owner, name, part, measure)
             )
         ]
 
@@ -94,6 +103,7 @@ class Values:
             variable.value = None if spec is None else value(self.convert(spec, measure), exception=False)
             return variable, constraints
         with located(name):
+            self._check_bare(name, spec, measure)
             ends = self.limits(spec, measure)
         if spec.integer:
             if not all(map(_is_data, ends)):
@@ -102,7 +112,7 @@ class Values:
         for setter, end in zip((variable.setlb, variable.setub), ends, strict=True):
             if isinstance(end, float) or (spec.integer and end is not None):
                 setter(end)
-        self._writer.labels[variable] = self._label(owner, name, spec)
+        self._writer.labels[variable] = self._label(owner, name, spec, measure)
         if all(map(_is_data, ends)):
             middle = sum(map(value, ends)) / 2
             variable.set_value(round(middle) if spec.integer else middle, skip_validation=True)
@@ -119,16 +129,38 @@ class Values:
             return f"{self._graph.parameters[spec.name]} (parameter {spec.name})"
         return str(spec)
 
-    def _label(self, owner: str, name: str, spec: Spec) -> Label:
-        return Label(owner, f"{name} {'' if isinstance(spec, Range) else '= '}{self.text(spec)}", True)
+    def _label(self, owner: str, name: str, spec: Spec, measure: str) -> Label:
+        text = f"{name} {'' if isinstance(spec, Range) else '= '}{self.text(spec)}"
+        is_bare = isinstance(_last(spec), int | float) and self._is_condition(name, measure)
+        return Label(owner, f"{text} {measure}" if is_bare else text, True)
+
+    def _is_condition(self, name: str, measure: str) -> bool:
+        """Whether it is a real temperature or pressure, as opposed to a difference or a textbook's number."""
+        is_real = self._has_measures and self._graph.material.properties is not None
+        return is_real and measure in _CONDITIONS and name.endswith(_CONDITIONS[measure][0])
+
+    def _check_bare(self, name: str, spec: Spec, measure: str) -> None:
+        """Refuse a bare temperature or pressure that is too low to have been meant in SI units."""
+        given = _last(spec)
+        if given is None or not self._is_condition(name, measure) or self.measure_of(given):
+            return
+        (_, least, likely), number = _CONDITIONS[measure], self.convert(given, measure)
+        if _is_data(number) and value(number) < least and (value(number) or not isinstance(spec, Range)):
+            shown = f"{value(number):g}"
+            raise ProblemError(
+                f"The bare number {self.text(given)} would mean {shown} {measure}. "
+                f"Write '{shown} {likely}', or '{shown} {measure}' if that is meant."
+            )
 
     def _symbol(self, symbol: Symbol) -> tuple[Expression, str]:
         if symbol.name not in self.symbols:
             raise unknown_name("parameter or variable", symbol.name, self.symbols)
         return self.symbols[symbol.name]
 
-    def _measure_of(self, given: Value) -> str:
-        return (self._symbol(given) if isinstance(given, Symbol) else split_quantity(given))[1]
+
+def _last(spec: Spec) -> Value | None:
+    """The value, or the highest limit that is stated."""
+    return (spec.low if spec.high is None else spec.high) if isinstance(spec, Range) else spec
 
 
 def _is_data(end: Expression | None) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -17,6 +17,8 @@ from procsyn_plugins.units.specs import fraction, non_negative
 
 _MODERATE = 0.3
 """The conversion at which a reactor of free volume starts."""
+_FOR_EVER = 1e7
+"""In units of the reactions' time scale at the inlet."""
 _SPACE_TIMES = (-1.0, 1e7)  # m^3 s/mol; the volume's own limit keeps it above zero
 
 
@@ -74,6 +76,28 @@ class KineticReactor(ReactingVessel):
             start(volume, value(unit.value(self.volume, "m^3")))
         time = start(unit.block.space_time, max(volume.value / flow, 1e-12))
         self._start_outlet(unit, self._start_contents(unit, self._march(unit, feed), time, point))
+
+    def diagnose(self, unit: UnitModel) -> Iterator[str]:
+        yield from list(super().diagnose(unit)) or self._out_of_reach(unit)
+
+    def _out_of_reach(self, unit: UnitModel) -> Iterator[str]:
+        """A conversion beyond that at which the reactions come to rest."""
+        inlet, key = unit["inlet"], unit.parts["key"]
+        least = self.conversion.low if isinstance(self.conversion, Range) else self.conversion
+        if least is None or value(inlet.flow[key]) <= 0:
+            return
+        march = self._march(unit, {c: max(value(flow / inlet.total), 0.0) for c, flow in inlet.flow.items()})
+        if not (scale := march.time_scale()) or not (found := march.plug_flow(_FOR_EVER * scale)).success:
+            return
+        most = max(-march.chemistry.change(key, point[:-1]) for point in found.y.T) / march.feed[key]
+        if most < value(unit.value(least)) - 1e-3:
+            cause, remedy = "Another reactant runs out, which", "feed more of that"
+            if any(s.reaction.is_reversible or callable(s.reaction.rate) for s in march.chemistry.steps):
+                cause, remedy = "Chemical equilibrium", "change the temperature or the feed"
+            yield (
+                f"{cause} stops the conversion of {key} at {most:.1%}, whatever the volume. "
+                f"Ask for less, or {remedy}."
+            )
 
     @abstractmethod
     def _contents(self, unit: UnitModel, chemistry: Chemistry, feed: Mapping[str, Any]) -> Mixture:

@@ -52,7 +52,11 @@ class PFR(KineticReactor):
             )
 
     def diagnose(self, unit: UnitModel) -> Iterator[str]:
-        if any(value(unit["outlet"].flow[c]) < 1e-6 * value(flow) for c, flow in unit["inlet"].flow.items()):
+        if causes := list(super().diagnose(unit)):
+            yield from causes
+        elif any(
+            value(unit["outlet"].flow[c]) < 1e-6 * value(flow) for c, flow in unit["inlet"].flow.items()
+        ):
             yield "a reactant runs out, which its elements may be too coarse to follow. Try more elements"
 
     def _contents(self, unit: UnitModel, chemistry: Chemistry, feed: Mapping[str, Any]) -> Mixture:

@@ -22,10 +22,18 @@ _GAS_COOLER = 280.0  # W/(m^2 K)
 class _PressureChanger(Equipment):
     pressure: Spec = None
 
+    def diagnose(self, unit: UnitModel) -> Iterator[str]:
+        before, after = (value(unit[port].pressure) / 1e5 for port in ("inlet", "outlet"))
+        rises = unit.parts["rises"]
+        if self.pressure is not None and (before - after if rises else after - before) > 1e-3 * before:
+            way, other = ("lower", "Valve") if rises else ("raise", "Pump or a Compressor")
+            yield f"It cannot {way} the pressure from {before:.4g} to {after:.4g} bar. Use a {other}."
+
     def _change(self, unit: UnitModel, *, rises: bool) -> Expression:
         """Specify the outlet's pressure, and return how far it is from the inlet's."""
         inlet, outlet = unit["inlet"], unit["outlet"]
         unit.specify("pressure", outlet.pressure, self.pressure, "Pa")
+        unit.parts["rises"] = rises
         name, sign = ("pressure rise", 1) if rises else ("pressure drop", -1)
         change = unit.define(name, sign * (outlet.pressure - inlet.pressure), "Pa")
         return one_way(unit, f"it cannot {'lower' if rises else 'raise'} the pressure: {name}", change, 1e-2)
@@ -97,7 +105,8 @@ class Pump(_PressureChanger):
         start(unit["outlet"], inlet, pressure, enthalpy=value(inlet.enthalpy) + work)
 
     def diagnose(self, unit: UnitModel) -> Iterator[str]:
-        return wrong_phase(unit["inlet"], 0, "Condense it first, or use a Compressor.")
+        yield from super().diagnose(unit)
+        yield from wrong_phase(unit["inlet"], 0, "Condense it first, or use a Compressor.")
 
 
 class _Stage(NamedTuple):
@@ -193,6 +202,7 @@ class Compressor(_PressureChanger):
             stage.estimate(unit, pressure := pressure * ratio)
 
     def diagnose(self, unit: UnitModel) -> Iterator[str]:
+        yield from super().diagnose(unit)
         yield from wrong_phase(unit["inlet"], 1, "Take the liquid off in a Flash, or use a Pump.")
         for count, stage in enumerate(unit.parts["stages"][1:], 2):
             yield from wrong_phase(stage.suction, 1, "Raise intercooling.", f"inlet to stage {count}")

@@ -54,11 +54,27 @@ def wrong_phase(state: State, wanted: int, remedy: str, where: str = "inlet") ->
         yield f"Its {where} must be {kind}, and has a vapour fraction of {abs(share):.3f}. {remedy}"
 
 
+def other_phase(unit: UnitModel, phase: str) -> Iterator[str]:
+    """A diagnosis, if what leaves a unit of one phase is wholly or partly the other."""
+    if not unit.has_properties or value(unit["outlet"].total) <= 0:
+        return
+    outlet, is_liquid = unit["outlet"], phase == "liquid"
+    other, way = ("vapour", "raise") if is_liquid else ("liquid", "lower")
+    share = value(outlet.vapour_fraction if is_liquid else 1 - outlet.vapour_fraction)
+    if share > 2 * _TRACE:
+        switch = f'Give it phase="{other}", or' if share > 1 - 2 * _TRACE else "Change the temperature, or"
+        yield (
+            f"Its phase is {phase}, but at {value(outlet.temperature):.1f} K and "
+            f"{value(outlet.pressure) / 1e5:.3g} bar its contents are {share:.0%} {other}. "
+            f"{switch} {way} the pressure."
+        )
+
+
 def lose_pressure(unit: UnitModel, name: str, source: State, state: State, drop: Value) -> Expression:
     """Put a state below its source by a given drop, which is returned in Pa."""
     with located(name):
         lost = unit.value(drop, "Pa")
-        if number(lost, otherwise=0) < 0 or str(drop).endswith(("barg", "psig")):
+        if number(lost, otherwise=0) < 0 or unit.measure_of(drop).rstrip(")").endswith("g"):  # gauge
             raise ProblemError(f"Give a difference that is not negative, such as '0.2 bar'; got {drop}.")
     unit.equation(name.replace("_", " "), state.pressure == source.pressure - lost)
     return lost

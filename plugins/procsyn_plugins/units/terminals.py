@@ -4,9 +4,12 @@ import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 
-from procsyn import ProblemError, Range, Spec, Unit, UnitModel, Value
-from procsyn.errors import located
+from pyomo.core import value
+
+from procsyn import Expression, ProblemError, Range, Spec, Unit, UnitModel, Value
+from procsyn.errors import unknown_name
 from procsyn_plugins.properties.flashing import flash
+from procsyn_plugins.units.mass import WEIGHT, by_mass, ends, hold_purity, mass_fraction, mass_of, worth
 from procsyn_plugins.units.specs import fraction, may_be_zero, non_negative, number
 from procsyn_plugins.units.streams import flashed, limit_vapour, saturation
 
@@ -38,9 +41,9 @@ class Feed(_Terminal):
     """A raw material of known composition.
 
     Attributes:
-        composition: Mole fractions that sum to one. Components left out are absent.
-        flow: mol/s. Free by default.
-        price: USD/mol.
+        composition: Mole fractions that sum to one, or all like "30 wt%". Components left out are absent.
+        flow: mol/s, or by mass. Free by default.
+        price: USD/mol, or by mass. Anything by mass needs a property package.
         temperature: K. Needed if streams have one; a `Range` leaves it to the optimizer.
         pressure: Pa. Likewise.
         vapour_fraction: With a property package, in place of the temperature or the pressure. The value 0
@@ -53,38 +56,59 @@ class Feed(_Terminal):
 
     def build(self, unit: UnitModel) -> None:
         outlet = unit["outlet"]
-        fractions = {
-            name: fraction(unit, f"{name} fraction", share) for name, share in self.composition.items()
-        }
-        total = sum(number(share, otherwise=math.nan) for share in fractions.values())
-        if math.isnan(total):
-            unit.equation("fractions sum to one", sum(fractions.values()) == 1)
-        elif not math.isclose(total, 1, abs_tol=1e-6):
-            raise ProblemError(
-                f"The mole fractions of its composition sum to {total:.7g}. They must sum to 1."
-            )
+        fractions = unit.parts["fractions"] = self._mole_fractions(unit)
         self._check_conditions(unit)
         if self.vapour_fraction is not None:
             flashed(unit, outlet, self.vapour_fraction)
-        flow = unit.variable("flow", non_negative(self.flow), "mol/s")
+        flow = self._flow(unit, fractions)
         unit.equation("composition", outlet.made_of(flow, fractions))
         self._specify_conditions(unit, "outlet")
         if self.price is not None:
-            with located("price"):
-                unit.operating_cost(unit.value(self.price, "USD/mol") * flow, "raw materials")
+            price, amount = worth(unit, "price", self.price, flow, outlet)
+            unit.operating_cost(price * amount, "raw materials")
 
     def estimate(self, unit: UnitModel) -> None:
         flow, equal = unit.block.flow.value, 1 / len(self.composition)
-        shares = {
-            name: equal if isinstance(z, Range) else number(unit.value(z), equal)
-            for name, z in self.composition.items()
-        }
+        shares = {name: number(share, equal) for name, share in unit.parts["fractions"].items()}
         outlet, thermal = unit["outlet"], saturation(unit, self.vapour_fraction)
         outlet.guess({name: flow * share for name, share in shares.items()})
         if thermal and self.pressure is None:
             outlet.guess(pressure=_saturation_pressure(unit, shares, thermal["vapour_fraction"]))
         if thermal:
             outlet.guess(None, **thermal)
+
+    def _mole_fractions(self, unit: UnitModel) -> dict[str, Expression]:
+        if not isinstance(self.composition, Mapping):
+            raise ProblemError(f"Its composition must name components, as in {{{unit.components[0]!r}: 1}}.")
+        weighed = by_mass(unit, "composition", self.composition.values(), WEIGHT)
+        read = mass_fraction if weighed else fraction
+        shares = {name: read(unit, f"{name} fraction", share) for name, share in self.composition.items()}
+        total = sum(number(share, otherwise=math.nan) for share in shares.values())
+        if math.isnan(total):
+            unit.equation("fractions sum to one", sum(shares.values()) == 1)
+        elif not math.isclose(total, 1, abs_tol=1e-6):
+            kind, whole, measure = ("mass", 100, " wt%") if weighed else ("mole", 1, "")
+            raise ProblemError(
+                f"The {kind} fractions of its composition sum to {whole * total:.7g}{measure}. "
+                f"They must sum to {whole}{measure}."
+            )
+        for name in (name for name in shares if name not in unit.components):
+            raise unknown_name("component", name, unit.components)
+        if not weighed:
+            return shares
+        moles = {name: share / unit.properties.molar_masses[name] for name, share in shares.items()}
+        return {name: amount / sum(moles.values()) for name, amount in moles.items()}
+
+    def _flow(self, unit: UnitModel, fractions: Mapping[str, Expression]) -> Expression:
+        """The variable for the molar flow."""
+        if not by_mass(unit, "flow", [self.flow], "kg/s"):
+            return unit.variable("flow", non_negative(self.flow), "mol/s")
+        flow = unit.variable("flow", Range(low=0) if isinstance(self.flow, Range) else None, "mol/s")
+        unit.specify("flow", mass_of(unit, fractions) * flow, self.flow, "kg/s")
+        typical = {name: number(share, 1 / len(fractions)) for name, share in fractions.items()}
+        moles = _molar_equivalents(unit, self.flow, mass_of(unit, typical))
+        flow.value = max(sum(moles) / len(moles), 0.0)
+        return flow
 
     def _check_conditions(self, unit: UnitModel) -> None:
         missing = [name for name in unit["outlet"].conditions if getattr(self, name) is None]
@@ -95,6 +119,12 @@ class Feed(_Terminal):
         given = (self.temperature, self.pressure, self.vapour_fraction)
         if not any(isinstance(spec, Range | None) for spec in given):
             raise ProblemError("Give two of temperature, pressure and vapour_fraction: they fix the third.")
+
+
+def _molar_equivalents(unit: UnitModel, flow: Spec, molar_mass: float) -> list[float]:
+    """Of stated mass flows. Reading them in mol/s tells the model how large flows are, for its bounds."""
+    masses = (value(unit.value(end, "kg/s"), exception=False) or 0.0 for end in ends(flow))
+    return [unit.value(mass / molar_mass, "mol/s") for mass in masses]
 
 
 def _saturation_pressure(unit: UnitModel, shares: Mapping[str, float], vapour_fraction: float) -> float:
@@ -114,10 +144,10 @@ class Product(_Terminal):
     """A product, by-product or waste.
 
     Attributes:
-        purity: For each named component, its least mole fraction, or a `Range`.
-        flow: Total, mol/s. Free by default.
-        price: Revenue, USD per mol of total flow.
-        disposal: Cost, USD per mol of total flow.
+        purity: For each named component, its least mole fraction, one like "99 wt%", or a `Range`.
+        flow: Total, mol/s, or by mass. Free by default.
+        price: Revenue, USD per mol of total flow, or by mass. Anything by mass needs a property package.
+        disposal: Cost, likewise.
         temperature: K.
         pressure: Pa.
         vapour_fraction: With a property package. The value 0 admits any liquid and 1 any vapour.
@@ -131,24 +161,24 @@ class Product(_Terminal):
 
     def build(self, unit: UnitModel) -> None:
         inlet = unit["inlet"]
-        unit.specify("flow", inlet.total, self.flow, "mol/s")
+        if by_mass(unit, "flow", [self.flow], "kg/s"):
+            unit.specify("flow", mass_of(unit, inlet.flow), self.flow, "kg/s")
+            _molar_equivalents(unit, self.flow, min(unit.properties.molar_masses.values()))
+        else:
+            unit.specify("flow", inlet.total, self.flow, "mol/s")
         if not isinstance(self.purity, Mapping):
             raise ProblemError(
                 f"Its purity must name a component, as in purity={{{unit.components[-1]!r}: 0.99}}."
             )
         for name, spec in self.purity.items():
-            limits = spec if isinstance(spec, Range) else Range(low=spec)
-            for end in filter(None, (limits.low, limits.high)):
-                fraction(unit, f"{name} purity", end)
-            unit.specify(f"{name} purity", inlet.flow[name], limits, per=inlet.total)
+            hold_purity(unit, f"{name} purity", spec, inlet, name)
         self._specify_conditions(unit, "inlet")
         limit_vapour(unit, "vapour fraction", inlet, self.vapour_fraction)
         if self.price is not None:
-            with located("price"):
-                price = unit.value(self.price, "USD/mol")
-                if number(price, otherwise=0) < 0:
-                    raise ProblemError("It is negative. State a cost of getting rid of it as disposal=.")
-                unit.revenue(price * inlet.total)
+            price, amount = worth(unit, "price", self.price, inlet.total, inlet)
+            if number(price, otherwise=0) < 0:
+                raise ProblemError("price: It is negative. State a cost of getting rid of it as disposal=.")
+            unit.revenue(price * amount)
         if self.disposal is not None:
-            with located("disposal"):
-                unit.operating_cost(unit.value(self.disposal, "USD/mol") * inlet.total, "disposal")
+            price, amount = worth(unit, "disposal", self.disposal, inlet.total, inlet)
+            unit.operating_cost(price * amount, "disposal")

@@ -1,7 +1,7 @@
 """The tray-by-tray distillation column."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal
 
@@ -13,8 +13,10 @@ from procsyn.properties import PhaseKind
 from procsyn_plugins.units.columns.cascade import KINDS, Cascade
 from procsyn_plugins.units.columns.diagnosis import Mixture
 from procsyn_plugins.units.columns.distillation import Distillation
-from procsyn_plugins.units.columns.shell import amount, least, purities, start
+from procsyn_plugins.units.columns.obstacles import diluted, uncondensed
+from procsyn_plugins.units.columns.shell import amount, least, purities, refuse_perfection, start
 from procsyn_plugins.units.columns.shortcuts import FeedAnalysis, fenske, lowest_volatility, reflux_for
+from procsyn_plugins.units.mass import least_purity
 from procsyn_plugins.units.specs import at_least, number
 
 _CONDENSERS: Mapping[str, Expression] = {"total": 0, "partial": 1, "mixed": Range(0, 1)}
@@ -119,6 +121,17 @@ class Column(Distillation):
                 share = start(unit.block.component("vapour in distillate"), _uncondensed(feed, distillate))
             self._start_stages(unit, feed, share * distillate, boilup)
 
+    def _obstacles(self, unit: UnitModel) -> Iterator[str]:
+        if value(unit["inlet"].total) <= 0:
+            return
+        pressure = value(unit.parts["cascade"].stages[0].pressure)
+        feed = FeedAnalysis(unit, unit["inlet"], pressure)
+        if self.condenser == "total":
+            yield from uncondensed(unit, feed, (self._keys or feed.likely_keys())[0], pressure)
+        for port, wanted in (("top", self.top_purity), ("bottom", self.bottom_purity)):
+            for name, spec in wanted.items():
+                yield from diluted(unit, feed, port, name, spec)
+
     @property
     def _keys(self) -> tuple[str, str] | None:
         return (self.light_key, self.heavy_key) if self.light_key and self.heavy_key else None
@@ -130,8 +143,9 @@ class Column(Distillation):
     def _wanted(self, unit: UnitModel) -> list[Mixture]:
         wanted: list[Mixture] = []
         for name, spec in (*self.top_purity.items(), *self.bottom_purity.items()):
-            if purity := least(unit, spec):
-                wanted.append(dict.fromkeys(unit.components, 1 - purity) | {name: purity})
+            purity, weights = least_purity(unit, spec)
+            if purity:
+                wanted.append({c: (purity if c == name else 1 - purity) / weights[c] for c in weights})
         light, heavy = least(unit, self.light_recovery), least(unit, self.heavy_recovery)
         if self._keys and light and heavy:
             for shares in ((light, 1 - heavy), (1 - light, heavy)):
@@ -194,6 +208,7 @@ class Column(Distillation):
         ):
             if key is not None:
                 at_least(unit, f"{key} recovery", spec, unit[port].flow[key], unit["inlet"].flow[key])
+                refuse_perfection(f"{key} recovery", least(unit, spec))
         purities(unit, "top", self.top_purity)
         purities(unit, "bottom", self.bottom_purity)
 

@@ -66,6 +66,17 @@ class Pair:
         return math.log(k[first] / k[second]), boiling.temperature
 
 
+def _bystanders(cascade: Cascade, keys: tuple[str, str]) -> str:
+    """The other components at each end that far outweigh the key which does not belong there."""
+    ends = (("top", cascade.stages[0].x, keys[1]), ("bottom", cascade.stages[-1].x, keys[0]))
+    return " and ".join(
+        f"{value(share):.1%} {name} at the {port}"
+        for port, fractions, stray in ends
+        for name, share in fractions.items()
+        if name not in keys and value(share) > max(_MAJOR, 10 * value(fractions[stray]))
+    )
+
+
 def limits_reached(
     cascade: Cascade, keys: tuple[str, str] | None, wanted: Sequence[Mixture], last_reflux: float | None
 ) -> Iterator[str]:
@@ -98,6 +109,9 @@ def limits_reached(
         if furthest <= 0 and (is_near or last_reflux is not None):
             proviso = "if it is short of the azeotrope, "
             yield pair.barrier(azeotrope)
+    if last_reflux is not None and keys and not wanted and (others := _bystanders(cascade, keys)):
+        yield f"there is {others}, which more trays cannot take out. If that spoils a purity, add a column"
+        proviso = proviso or "otherwise, "
     if last_reflux is not None:
         yield (
             f"{proviso}the purity or recovery is beyond the trays allowed: "

@@ -35,7 +35,15 @@ class Distillation(Shell):
         is_spent = value(ratio) >= 0.9 * min(highest or math.inf, diagnosis.NEARLY_TOTAL_REFLUX)
         is_full = value(cascade.tray_count) >= self._most_trays(unit)
         last_reflux = value(ratio) if is_spent and is_full else None
-        return diagnosis.limits_reached(cascade, self._keys, self._wanted(unit), last_reflux)
+        obstacles = list(self._obstacles(unit))
+        yield from diagnosis.limits_reached(
+            cascade, self._keys, self._wanted(unit), None if obstacles else last_reflux
+        )
+        yield from obstacles
+
+    def _obstacles(self, unit: UnitModel) -> Iterator[str]:
+        """What in the feed rules the specifications out, however many trays there are."""
+        return iter(())
 
     def _wanted(self, unit: UnitModel) -> list[diagnosis.Mixture]:
         """The least pure products that its own specifications allow, for a diagnosis."""

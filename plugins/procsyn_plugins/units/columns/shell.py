@@ -11,7 +11,8 @@ from procsyn.errors import located
 from procsyn_plugins.units import guthrie
 from procsyn_plugins.units.columns.cascade import KINDS, Cascade
 from procsyn_plugins.units.costing import Equipment, power
-from procsyn_plugins.units.specs import at_least, fraction, non_negative, number, positive
+from procsyn_plugins.units.mass import hold_purity, least_purity
+from procsyn_plugins.units.specs import fraction, non_negative, number, positive
 from procsyn_plugins.units.utilities import serve
 
 _F_FACTOR = 1.2
@@ -115,12 +116,19 @@ def least(unit: UnitModel, spec: Spec) -> float:
 
 
 def purities(unit: UnitModel, port: str, wanted: Mapping[str, Spec]) -> None:
-    """Hold mole fractions at a port."""
+    """Hold mole or mass fractions at a port."""
     if not isinstance(wanted, Mapping):
         raise ProblemError(f"A purity must name a component, as in {{{unit.components[0]!r}: 0.99}}.")
     with located(f"{port} purity"):
         for name, spec in wanted.items():
-            at_least(unit, f"{name} purity at the {port}", spec, unit[port].flow[name], unit[port].total)
+            hold_purity(unit, f"{name} purity at the {port}", spec, unit[port], name)
+            refuse_perfection(name, least_purity(unit, spec)[0])
+
+
+def refuse_perfection(name: str, share: float) -> None:
+    """Refuse a purity or a recovery of one."""
+    if share >= 1:
+        raise ProblemError(f"{name}: No number of trays reaches 100 %. Ask for less, such as 0.999.")
 
 
 def report_profiles(cascade: Cascade) -> None:

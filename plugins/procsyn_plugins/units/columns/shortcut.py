@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
-from pyomo.core import exp, log, sqrt, value
+from pyomo.core import Var, exp, log, sqrt, value
 
 from procsyn import Expression, Phase, ProblemError, Range, Spec, UnitModel
 from procsyn.errors import unknown_name
 from procsyn_plugins.properties.flashing import flash
 from procsyn_plugins.properties.maths import logistic
 from procsyn_plugins.units.columns.diagnosis import Pair
+from procsyn_plugins.units.columns.obstacles import uncondensed
 from procsyn_plugins.units.columns.shell import Shell, end_exchangers, start
 from procsyn_plugins.units.columns.shortcuts import FeedAnalysis, gilliland, underwood
 from procsyn_plugins.units.specs import fraction
@@ -128,6 +129,8 @@ class ShortcutColumn(Shell):
         elif (azeotrope := keys.azeotrope()) is not None:
             yield keys.barrier(azeotrope)
         feed = FeedAnalysis(unit, inlet, keys.pressure)
+        if self.condenser == "total":
+            yield from uncondensed(unit, feed, light, keys.pressure)
         for name, k in feed.volatility.items():
             if (
                 feed.volatility[heavy] < k < feed.volatility[light]
@@ -177,8 +180,7 @@ class ShortcutColumn(Shell):
     ) -> tuple[Expression, Expression]:
         """The reflux ratio and its minimum. Leaving out the feed's subcooling errs on the safe side."""
         inlet, top = unit["inlet"], unit["top"]
-        place = unit.parts["root"] = unit.variable("place of Underwood's root", None)
-        place.bounds = 1e-7, 1 - 1e-7
+        place = unit.parts["root"] = unit.block.underwood_root = Var(bounds=(1e-7, 1 - 1e-7))
         root = 1 + place * (volatility[self.light_key] - 1)
         unit.equation("Underwood", underwood(volatility, inlet.flow, root) == vapour_share * inlet.total)
         needed = underwood(volatility, top.flow, root) / top.total - 1
