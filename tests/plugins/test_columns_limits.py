@@ -161,11 +161,12 @@ def test_a_gas_in_a_total_condenser_is_named(column):
     assert procsyn.solve(around(replace(column, condenser="partial"), supply, package=package)).designs
 
 
+@slow
 @pytest.mark.parametrize(
     ("keys", "purity", "message"),
     [
         (THREE[1:], "top_purity", "lighter than toluene (benzene)"),
-        pytest.param(THREE[:2], "bottom_purity", "heavier than toluene (p-xylene)", marks=slow),
+        (THREE[:2], "bottom_purity", "heavier than toluene (p-xylene)"),
     ],
 )
 def test_a_purity_that_another_component_dilutes_is_not_blamed_on_the_trays(keys, purity, message):
