@@ -39,13 +39,18 @@ _MODULES = {
 }
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
-        raise AttributeError(f"module 'procsyn_idaes' has no attribute {name!r}")
+def require_idaes() -> None:
+    """Say how to install IDAES, if it is missing."""
     if find_spec("idaes") is None:
         from procsyn import ProblemError
 
         raise ProblemError("This needs IDAES. Install it: pip install 'procsyn[idaes]'.")
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'procsyn_idaes' has no attribute {name!r}")
+    require_idaes()
     return getattr(import_module(f"procsyn_idaes.{_MODULES[name]}"), name)
 
 
