@@ -1,5 +1,6 @@
 """IDAES packages and units, each of which can be solved in plain IDAES or drawn in a plant."""
 
+from copy import deepcopy
 from dataclasses import dataclass
 from functools import cache
 
@@ -11,6 +12,7 @@ from idaes.models.properties.activity_coeff_models.methane_combustion_ideal impo
 from idaes.models.properties.examples.saponification_reactions import SaponificationReactionParameterBlock
 from idaes.models.properties.examples.saponification_thermo import SaponificationParameterBlock
 from idaes.models.properties.modular_properties import GenericParameterBlock
+from idaes.models.properties.modular_properties.examples import BT_ideal
 
 import procsyn
 from procsyn import Measures, Problem, Superstructure
@@ -22,6 +24,7 @@ AROMATICS = ("benzene", "toluene")
 SI = Measures("mol/s", "K", "Pa", "W")
 PACKAGES = {
     "btx": lambda: (BTXParameterBlock, {"valid_phase": ("Liq", "Vap"), "activity_coeff_model": "Ideal"}),
+    "smooth": lambda: (GenericParameterBlock, smooth_configuration()),
     "soap": lambda: (SaponificationParameterBlock, {}),
     "methane": lambda: (MethaneParameterBlock, {}),
     **{
@@ -29,6 +32,16 @@ PACKAGES = {
         for state in ("FTPx", "FcTP", "FpcTP", "FPhx")
     },
 }
+
+
+def smooth_configuration():
+    """IDAES's modular example, with its liquid heat capacities at their true size."""
+    configuration = deepcopy(BT_ideal.configuration)
+    for component in configuration["components"].values():
+        data = component["parameter_data"]
+        terms = data["cp_mol_liq_comp_coeff"].items()
+        data["cp_mol_liq_comp_coeff"] = {key: (1000 * number, unit) for key, (number, unit) in terms}
+    return configuration
 
 
 @cache
@@ -76,7 +89,9 @@ class Stream:
 def leaving(port):
     """An FTPx or a concentration port, as a row of a stream table."""
     total, shares = (
-        (port.flow_vol, port.conc_mol_comp) if "flow_vol" in port.vars else (port.flow_mol, port.mole_frac_comp)
+        (port.flow_vol, port.conc_mol_comp)
+        if "flow_vol" in port.vars
+        else (port.flow_mol, port.mole_frac_comp)
     )
     flows = {name: pyo.value(total[0] * share) for (_, name), share in shares.items()}
     return flows | {"temperature": pyo.value(port.temperature[0]), "pressure": pyo.value(port.pressure[0])}

@@ -180,3 +180,12 @@ def test_options_of_the_reformulations(strategy, options, capfd):
     assert result.objective == pytest.approx(68.0097, abs=1e-3)
     assert result.status == ("feasible" if "solver" in options else "optimal")
     assert capfd.readouterr().out == ""
+
+
+@pytest.mark.parametrize("scale", [1e-9, 1e-2, 1e9])
+def test_an_equation_with_a_factor_around_it_is_not_rejected_for_its_rounding(scale):
+    model = pyo.ConcreteModel()
+    model.x, model.y = pyo.Var(bounds=(1, 9)), pyo.Var(bounds=(1, 900))
+    model.row = pyo.Constraint(expr=scale * model.x * (pyo.exp(model.x) - 7.3 * model.y) == 0)
+    model.goal = pyo.Objective(expr=(model.x - 3.1) ** 2)
+    assert procsyn.solve(model, "enumerate").objective == pytest.approx(0, abs=1e-8)

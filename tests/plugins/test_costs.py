@@ -71,9 +71,9 @@ def test_pump_capital_follows_seider():
 )
 def test_the_utility_follows_the_temperature(temperature, utility, price):
     kind, side = (Heater, "heating") if temperature > 350 else (Cooler, "cooling")
-    for unit, label in ((kind, "heat utility"), (Flash, f"heat {side} utility")):
+    for unit in (kind, Flash):
         found = run(unit(temperature=temperature), nitrogen(350), **NITROGEN)
-        assert found[label] == utility
+        assert found["heat utility"] == utility
         assert found.costs[side] == approx(abs(found["heat"]) * price * 1e-9 * SECONDS, rel=1e-3)
 
 

@@ -8,6 +8,7 @@ from pyomo.core import Constraint, value
 from procsyn_idaes.export.layout import Equipment, Pipe
 from procsyn_idaes.ports import entries
 from procsyn_idaes.properties.package import ReadProperties
+from procsyn_idaes.properties.pure_streams import allow_pure_streams
 from procsyn_idaes.starting.in_place import initialize_unit
 from procsyn_idaes.units.members import PortView
 
@@ -53,5 +54,6 @@ def settle(item: Equipment, block: Any, package: ReadProperties) -> list[Any]:
         decisions = [block.split_fraction[0, f"outlet_{number}"] for number in range(1, len(flows))]
         for fraction, flow in zip(decisions, flows, strict=False):
             fraction.fix(flow / (sum(flows) or 1.0))
+    allow_pure_streams(block)
     initialize_unit(block, ())
     return decisions

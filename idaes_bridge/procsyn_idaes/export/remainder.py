@@ -50,7 +50,9 @@ class Remainder:
         return free
 
     def _copy(self, row: Any) -> Any:
-        """The copy, if it is an equation. A row without variables is left out."""
+        """The copy of an equation. One without variables, or between two names of one, is left out."""
+        if row.equality and self._rewritten(row.expr.args[0]) is self._rewritten(row.expr.args[1]):
+            return None
         lower, body, upper = (self._rewritten(part) for part in row.to_bounded_expression())
         if not getattr(body, "is_potentially_variable", bool)():
             return None

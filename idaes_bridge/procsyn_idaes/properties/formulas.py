@@ -17,7 +17,6 @@ Operation: TypeAlias = tuple[Any, ...]
 
 _LEAVES = ("input", "number")
 _ARITHMETIC = ("add", "sub", "mul", "truediv", "neg")
-_TRACE = 1e-7
 _WORTH_A_VARIABLE = 80
 """Pyomo evaluates a shared part anew at each use. One with more operations than this gets a name."""
 
@@ -115,7 +114,7 @@ class Formula:
     """A function from temperature, pressure and mole fractions to some results.
 
     IDAES asks about a phase only where it is stable, and a flash asks everywhere. So a root of a difference,
-    such as one from the critical temperature, stays at zero beyond it, and a mole fraction has a logarithm.
+    such as one from the critical temperature, stays at zero beyond it.
     """
 
     operations: tuple[Operation, ...]
@@ -131,15 +130,14 @@ class Formula:
                 continue
             arguments = [values[operand] for operand in operands]
             if place in self._guarded:
-                first = arguments[0]
-                arguments[0] = (first**2 + _TRACE**2) ** 0.5 if function == "log" else positive(first, 1e-5)
+                arguments[0] = positive(arguments[0], 1e-5)
             found = FUNCTIONS[function](*arguments)
             values.append(name(found) if name and place in shared and not isinstance(found, float) else found)
         return [values[place] for place in self.results]
 
     @cached_property
     def _guarded(self) -> set[int]:
-        """The logarithms of a mole fraction, and the roots of what depends on the temperature alone."""
+        """The roots of what depends on the temperature alone."""
         guarded, of_temperature = set(), set()
         for place, (function, *operands) in enumerate(self.operations):
             if function in _LEAVES:
@@ -149,9 +147,7 @@ class Formula:
             if function in _ARITHMETIC and of_temperature.issuperset(operands):
                 of_temperature.add(place)
             is_root = function == "pow" and last[0] == "number" and last[1] % 1 != 0
-            if (is_root and operands[0] in of_temperature and first[0] != "input") or (
-                function == "log" and first[0] == "input" and first[1] >= 2
-            ):
+            if is_root and operands[0] in of_temperature and first[0] != "input":
                 guarded.add(place)
         return guarded
 

@@ -15,6 +15,7 @@ from procsyn_plugins.model.writer import attach
 from procsyn_plugins.properties import Component, Ideal
 from procsyn_plugins.properties.maths import ATMOSPHERE, DATUM, R
 
+_TRACE = 1e-7
 _ABSENT_LIQUID = 2e4
 """The density of the liquid of a package that has none, mol/m^3."""
 
@@ -39,6 +40,12 @@ class ReadProperties(PropertyPackage):
         """Whether procsyn can flash it."""
         formulas = [phase.formulas.keys() for phase in self.reading.phases.values()]
         return bool(formulas) and all({"fugacity", "enthalpy"} <= known for known in formulas)
+
+    @cached_property
+    def databank(self) -> Ideal:
+        """The same components, for what the package lacks."""
+        with located("The IDAES package has no liquid density, so the databank was asked"):
+            return Ideal(self.components)
 
     def is_like(self, other: PropertyPackage) -> bool:
         """Whether a stream passes between the two as it would through an Arc."""
@@ -184,34 +191,40 @@ class ReadPhase(Phase):
 
     @cached_property
     def fugacity_coefficients(self) -> Mapping[str, Any]:
-        found = zip(self._package.components, self.results("fugacity"), strict=True)
+        found = zip(self._package.components, self._results("fugacity", self._inputs), strict=True)
         return {name: coefficient if self._is_real else RELUCTANCE for name, coefficient in found}
 
     @cached_property
     def enthalpy(self) -> Any:
-        return self.results("enthalpy")[0]
+        return self._results("enthalpy", self._inputs)[0]
 
     @cached_property
     def entropy(self) -> Any:
-        return self.results("entropy")[0]
+        """Its logarithms need mole fractions above zero."""
+        lifted = [(x**2 + _TRACE**2) ** 0.5 for x in self._inputs[2:]]
+        return self._results("entropy", [*self._inputs[:2], *lifted])[0]
 
     @cached_property
     def density(self) -> Any:
-        if self.kind == "vapour" and not (self._is_real and "density" in self._reading.formulas):
+        """If the package gives none, that of an ideal gas or of the databank's liquids."""
+        if self._is_real and "density" in self._reading.formulas:
+            return self._results("density", self._inputs)[0]
+        if self.kind == "vapour":
             return self.pressure / (R * self.temperature)
-        return self.results("density")[0] if self._is_real else _ABSENT_LIQUID
+        if not self._is_real:
+            return _ABSENT_LIQUID
+        return self._package.databank.phase("liquid", self.temperature, self.pressure, self.fractions).density
 
     def estimate(self) -> None:
         for variable, expression in self._parts:
             if isinstance(number := value(expression, exception=False), float):
                 variable.set_value(number)
 
-    def results(self, name: str) -> list[Any]:
-        """Those of one of the package's formulas."""
+    def _results(self, name: str, inputs: Sequence[Any]) -> list[Any]:
         if name not in self._reading.formulas:
             raise ProblemError(f"It needs the {self.kind}'s {name}, which the IDAES package does not give.")
         try:
-            return self._reading.formulas[name](self._inputs, None if self._block is None else self._named)
+            return self._reading.formulas[name](inputs, None if self._block is None else self._named)
         except (ArithmeticError, ValueError) as error:
             raise ProblemError(f"The IDAES package has no {name} at {value(self.temperature)} K.") from error
 

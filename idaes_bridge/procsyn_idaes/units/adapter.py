@@ -13,6 +13,7 @@ from procsyn import ProblemError, Spec, Unit, UnitModel
 from procsyn_idaes.measures import measure_of
 from procsyn_idaes.ports import entries, is_inlet, parameters_behind, units_in
 from procsyn_idaes.properties.package import properties_of
+from procsyn_idaes.properties.pure_streams import allow_pure_streams
 from procsyn_idaes.starting.in_place import Original
 from procsyn_idaes.units.boundary import Inlet, Outlet
 from procsyn_idaes.units.costing import charge_capital, charge_utilities
@@ -92,6 +93,7 @@ class Adapter(Unit):
             if self.utilities:
                 charge_utilities(unit, block)
             _report_performance(unit, block)
+            allow_pure_streams(block)
             specifications.check_count(self.may_be_free)
         unit.parts["idaes"] = Adapted(block, inlets, outlets, specifications, Original(block))
 

@@ -91,7 +91,12 @@ class Inlet(Boundary):
             _, (share, _, y) = self._equilibrium(stream)
             parts = {name: share * fraction for name, fraction in y.items()}
         self.members = list(self.view.described_by(self._state, parts))
-        unit.equation(f"stream at {self.name}", [v * per == amount for v, amount, per in self.members])
+        relations = {id(variable): variable * per == amount for variable, amount, per in self.members}
+        if self._is_translated and "temperature" in self.port.vars and not self._package.keeps_phases:
+            # IDAES rounds the bubble point. Near a pure one, a temperature would not tell it the enthalpy.
+            carried = self.view.enthalpy_flow() == self._state.total * self._state.enthalpy
+            relations[id(self.port.temperature[0])] = carried
+        unit.equation(f"stream at {self.name}", list(relations.values()))
 
     def receive(self) -> None:
         """Give the port the stream's present values."""

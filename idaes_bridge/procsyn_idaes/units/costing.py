@@ -21,6 +21,7 @@ from procsyn_idaes.workshop import Workshop
 from procsyn_plugins.units.utilities import buy_power, serve_either_way
 
 _SLENDERNESS = 3.0
+_VESSELS = {"cost_vertical_vessel": True, "cost_horizontal_vessel": False}
 _METHODS = [name.removeprefix("cost_") for name in vars(SSLWCostingData) if name.startswith("cost_")]
 
 
@@ -45,6 +46,11 @@ class SSLW:
         if isinstance(method, str):
             method = getattr(SSLWCostingData, f"cost_{method.removeprefix('cost_')}")
         arguments = {name: _argument(given, block) for name, given in self._arguments.items()}
+        if method.__name__ in _VESSELS:  # these two drop their arguments in IDAES 2.13
+            method, arguments = (
+                SSLWCostingData.cost_vessel,
+                {"vertical": _VESSELS[method.__name__]} | arguments,
+            )
         if (
             "vessel" in method.__name__
             and "vessel_diameter" not in arguments

@@ -44,6 +44,11 @@ class PortView:
             return "enthalpy", self._scalar("enth_mol") * self._reading.factors["energy_mole"]
         return "temperature", self.temperature
 
+    def enthalpy_flow(self) -> Expression:
+        """Of a port that shows a whole state, W."""
+        terms = map(self._state.get_enthalpy_flow_terms, self._state.params.phase_list)
+        return sum(terms) * self._reading.factors["power"]
+
     def flows(self) -> Flows:
         """Of each component, mol/s."""
         if by_phase := self._phase_flows():

@@ -15,7 +15,7 @@ from procsyn_plugins.units.chemistry import Chemistry, Mixture
 from procsyn_plugins.units.kinetics import Reaction
 from procsyn_plugins.units.reacting import EXTENTS, ReactingVessel, start
 
-_TRACE = 1e-12
+_TRACE = 1e-10
 """Added to the feed of each species, so that a reaction with nothing to work on has an equilibrium too."""
 _LOGARITHMS = (-2000.0, 10.0)
 _RESIDENCE_TIMES = {"vapour": 10.0, "liquid": 600.0}

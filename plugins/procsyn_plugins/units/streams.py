@@ -6,7 +6,6 @@ from pyomo.core import value
 
 from procsyn import Equilibrium, Expression, ProblemError, Range, Spec, State, UnitModel, Value
 from procsyn.errors import located
-from procsyn.graph.material import STREAM_COLUMNS
 from procsyn_plugins.units.specs import check_fraction, number
 
 _TRACE = 1e-3
@@ -17,7 +16,7 @@ def carry(unit: UnitModel, name: str, source: State, state: State, vapour: Spec 
     """Give a state the flows of its source, and flash it. `vapour` specifies its vapour fraction."""
     phases = flashed(unit, state, vapour)
     copies = state.same_as(source)  # unlike a balance for each component, these are linear on either basis
-    unit.equation(name, {key: copies[key] for key in copies if key == "total" or key not in STREAM_COLUMNS})
+    unit.equation(name, {key: copies[key] for key in copies if key == "total" or key in unit.components})
     return phases
 
 

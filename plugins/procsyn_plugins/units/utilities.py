@@ -98,7 +98,7 @@ def _declare(
     unit.heat(name, sign * duty, supply, target)
     limit = f"{value(sign * (levels[-1].reach - _approach(unit))):g} K"
     reach = Range(high=limit) if sign > 0 else Range(low=limit)
-    unit.specify(f"for {levels[-1].name}, the {name} temperature", target, reach, "K")
+    unit.specify(f"for {levels[-1].name}, its temperature", target, reach, "K")
     return levels[-1]
 
 

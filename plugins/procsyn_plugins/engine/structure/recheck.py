@@ -8,7 +8,13 @@ from functools import cached_property
 from typing import Any
 
 from pyomo.core import Constraint, LogicalConstraint, Objective, value
-from pyomo.core.expr import NegationExpression, SumExpression, identify_variables
+from pyomo.core.expr import (
+    DivisionExpression,
+    NegationExpression,
+    ProductExpression,
+    SumExpression,
+    identify_variables,
+)
 from pyomo.gdp import Disjunct, Disjunction
 
 from procsyn import Design
@@ -101,7 +107,7 @@ class Recheck:
         So a limit on an impurity counts however small the flows are, and noise around zero does not.
         """
         program = self._program
-        if size >= 1 or excess < 1e-9 * size:
+        if excess < 1e-9 * size or (size := _magnitude(body)) >= 1:
             return size
         variables = list(identify_variables(body, include_fixed=False))
         numbers = [variable.value for variable in variables]
@@ -113,7 +119,7 @@ class Recheck:
                     else 1.0
                 )
                 variable.set_value(math.copysign(max(abs(number), trace), number), skip_validation=True)
-            return max(size, min(1.0, _value_and_largest_term(body)[1])) or 1.0
+            return max(size, min(1.0, _magnitude(body))) or 1.0
         except _EVALUATION_ERRORS:
             return 1.0
         finally:
@@ -157,6 +163,18 @@ def _evaluate(expression: Any) -> float:
 
 def _outside(number: float, lower: float | None, upper: float | None) -> float:
     return max(0.0, 0.0 if lower is None else lower - number, 0.0 if upper is None else number - upper)
+
+
+def _magnitude(expression: Any) -> float:
+    """The largest term once products are multiplied out. A factor around a difference must not hide it."""
+    is_named = hasattr(expression, "is_named_expression_type") and expression.is_named_expression_type()
+    if is_named or isinstance(expression, SumExpression | NegationExpression):
+        return max(map(_magnitude, expression.args), default=0.0)
+    if isinstance(expression, ProductExpression):
+        return math.prod(map(_magnitude, expression.args))
+    if isinstance(expression, DivisionExpression):
+        return _magnitude(expression.args[0]) / abs(_evaluate(expression.args[1]))
+    return abs(_evaluate(expression))
 
 
 def _value_and_largest_term(expression: Any) -> tuple[float, float]:

@@ -59,7 +59,7 @@ class Sweep:
             given = point[unit.inputs]
             if cause := self._call(partial(unit.step.estimate, self._holds(in_force)), unit, point, box):
                 self._run.warn(f"The estimate of unit {unit.step.unit!r} failed and was not used: {cause}.")
-            if unit.step.initialize is None:
+            if unit.step.initialize is None or not in_force[unit.rows[0]]:
                 unit.project(point, in_force[unit.rows], box)
             elif not self._memories[unit].recall(point, in_force[unit.rows], box):
                 self._initialize(unit, point, in_force[unit.rows], box, (given == point[unit.inputs]).all())
