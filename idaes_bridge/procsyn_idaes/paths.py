@@ -56,9 +56,10 @@ def _entries(component: Any, name: str, index: str) -> list[Any]:
     wanted = [_spelling(part.strip(" '\"")) for part in index.split(",") if part.strip()]
     keys = {key: [_spelling(part) for part in (key if isinstance(key, tuple) else (key,))] for key in entries}
     for lead in (["0"], []):
-        if found := [entries[k] for k, parts in keys.items() if parts[: len(lead + wanted)] == lead + wanted]:
-            if wanted or len(found) == len(entries):
-                return found
+        start = ",".join([*lead, *wanted, ""])  # joined, since a chemical's name may have a comma
+        found = [entries[key] for key, parts in keys.items() if ",".join([*parts, ""]).startswith(start)]
+        if found and (wanted or len(found) == len(entries)):
+            return found
     known = dict.fromkeys(", ".join(parts[parts[0] == "0" :]) for parts in keys.values())
     raise unknown_name(f"index of {name!r}:", index, known)
 

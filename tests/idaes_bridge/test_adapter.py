@@ -166,7 +166,7 @@ def test_a_fault_is_told_with_the_unit(make, advice):
 def test_a_wrong_port_is_told_with_the_unit():
     plant = Superstructure(package("btx"))
     drum = plant.add("drum", IdaesUnit(Flash, property_package=package("btx")))
-    with pytest.raises(ProblemError, match="'drum'.*Did you mean 'vap_outlet'"):
+    with pytest.raises(ProblemError, match=r"'drum'.*Did you mean 'vap_outlet'"):
         drum["vapour_outlet"]
 
 

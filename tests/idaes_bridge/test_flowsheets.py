@@ -1,4 +1,4 @@
-"""Flowsheets that exist already: wrapped as a unit, imported as a graph, or written by hand with Disjuncts."""
+"""Existing flowsheets: wrapped as a unit, imported as a graph, or written by hand with Disjuncts."""
 
 import pickle
 
@@ -158,16 +158,16 @@ def test_an_alternative_takes_over_the_constraints_and_the_objective_of_the_unit
 
 
 def test_an_unknown_name_in_an_import_is_refused():
-    with pytest.raises(ProblemError, match="Unknown open port 'heater.inlet'"):
+    with pytest.raises(ProblemError, match=r"Unknown open port 'heater\.inlet'"):
         ImportedFlowsheet(evaporator, prices={"heater.inlet": 1})
     with pytest.raises(ProblemError, match="Did you mean 'reactions'"):
         ImportedFlowsheet(tank).package("reaction")
-    with pytest.raises(ProblemError, match="give model.clone"):
+    with pytest.raises(ProblemError, match=r"give model\.clone"):
         ImportedFlowsheet(tank())
 
 
 def by_hand():
-    """A heater, then a tank or a tube. It is not initialized, its Arcs are not expanded, and it lacks bounds."""
+    """A heater, then a tank or a tube. It is not initialized, not expanded, and lacks bounds."""
     model = empty_flowsheet("soap")
     fs = model.fs
     fs.heater, fs.cooler = (Heater(property_package=fs.properties) for _ in range(2))

@@ -189,3 +189,19 @@ def test_an_equation_with_a_factor_around_it_is_not_rejected_for_its_rounding(sc
     model.row = pyo.Constraint(expr=scale * model.x * (pyo.exp(model.x) - 7.3 * model.y) == 0)
     model.goal = pyo.Objective(expr=(model.x - 3.1) ** 2)
     assert procsyn.solve(model, "enumerate").objective == pytest.approx(0, abs=1e-8)
+
+
+def test_scaling_factors_set_the_size_at_which_a_solver_sees_a_variable():
+    class Watching:
+        def solve(self, seen, **options):
+            self.start = seen.x[0].value
+            return pyo.SolverFactory("pounce").solve(seen, **options)
+
+    import pyomo_pounce  # noqa: F401 (registers the solver)
+
+    model, solver = pyo.ConcreteModel(), Watching()
+    model.x, model.scaling_factor = pyo.Var(initialize=2), pyo.Suffix(direction=pyo.Suffix.EXPORT)
+    model.scaling_factor[model.x] = 1 / 50
+    model.goal = pyo.Objective(expr=pyo.exp(model.x - 2) - model.x)
+    assert procsyn.solve(model, "enumerate", solvers={"nlp": solver}).objective == pytest.approx(-1)
+    assert solver.start == pytest.approx(2 / 50)

@@ -1,4 +1,4 @@
-"""What is left of procsyn's model once the IDAES units have gone: costs, specifications, and its own units."""
+"""What is left of procsyn's model once the IDAES units have gone: costs, limits, and its own units."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any

@@ -21,7 +21,7 @@ class ImportedFlowsheet:
 
     Args:
         build: A function without arguments that returns a new model with one flowsheet.
-        prices: USD/mol, by open port: paid at an inlet, earned at an outlet. ``{"mixer.inlet": "9 USD/kmol"}``
+        prices: USD/mol, by open port, as in ``{"mixer.inlet": "9 USD/kmol"}``. An outlet earns its price.
         properties: The plant's package. By default the flowsheet's that has the most components.
         utilities: Whether the heat and work of its units are bought at the problem's prices.
 
@@ -50,7 +50,7 @@ class ImportedFlowsheet:
 
     @property
     def objective(self) -> Objective:
-        """The flowsheet's own. Where it reads a unit, it reads the same variable of the alternative chosen."""
+        """The flowsheet's own. Where it reads a unit, it reads the same of the alternative chosen."""
         if len(self._senses) != 1:
             raise ProblemError(f"The flowsheet has {len(self._senses)} active objectives. Give it one.")
         return Objective(self._source.objective, "min" if self._senses[0] else "max")
@@ -89,7 +89,7 @@ class ImportedFlowsheet:
         return widest
 
     def _draw(self, flowsheet: Any, prices: dict[str, Value], utilities: bool) -> None:
-        ends = {}
+        ends: dict[int, tuple[Any, Any]] = {}
         for unit in units_in(flowsheet):
             name, ports = self._source.name_of(unit, flowsheet), ports_of(unit)
             directions = {key: is_inlet(port) for key, port in ports.items()}

@@ -1,4 +1,4 @@
-"""What the graph of an imported flowsheet is made of. Each model builds the flowsheet once, and takes it apart."""
+"""The parts of an imported flowsheet's graph. Each model builds the flowsheet once, and takes it apart."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass

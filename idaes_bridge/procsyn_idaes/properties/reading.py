@@ -7,6 +7,7 @@ pressure and mole fractions is kept as formulas, in SI units.
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from idaes.core import MaterialFlowBasis
@@ -125,20 +126,20 @@ class _Reader:
         mobile, older = self._mobile(), f"fug_{p.lower()}"
         yield "fugacity", lambda: ([state.fug_phase_comp[p, c] for c in mobile], factors["pressure"])
         for name in (older, f"{older}_comp"):
-            yield (
-                "fugacity",
-                lambda name=name: ([getattr(state, name)[c] for c in mobile], factors["pressure"]),
-            )  # type: ignore[misc]
+            yield "fugacity", partial(self._indexed, name, mobile, "pressure")
         yield "enthalpy", lambda: ([state.get_enthalpy_flow_terms(p)], factors["power"])
         yield "entropy", lambda: ([state.entr_mol_phase[p]], factors["entropy_mole"])
         if "flow_vol" in members:
             yield "density", lambda: ([1 / state.flow_vol], 1 / factors["flow_vol"])
         for name in ("dens_mol_phase", "density_mol"):
-            yield "density", lambda name=name: ([getattr(state, name)[p]], factors["density_mole"])  # type: ignore[misc]
+            yield "density", partial(self._indexed, name, [p], "density_mole")
         if is_alone:
             yield "density", lambda: ([state.dens_mol], factors["density_mole"])
             for name, member in members.items():
                 yield name, lambda member=member: (list(member.values()), 1.0)  # type: ignore[misc]
+
+    def _indexed(self, name: str, indices: Sequence[str], kind: str) -> tuple[Sequence[Any], float]:
+        return [getattr(self._state, name)[index] for index in indices], self._factors[kind]
 
     def _mobile(self) -> list[str]:
         """The components that pass between two phases."""

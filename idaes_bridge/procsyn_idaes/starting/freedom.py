@@ -60,7 +60,7 @@ def unmatched(
 
 
 def usual_settings(block: Any) -> Callable[[Any], float]:
-    """A preference for what an engineer would set: a limited outlet, a size or a duty, a unit's own variable."""
+    """A preference for what an engineer would set: a limited outlet, a size or duty, a unit's variable."""
     ranks: dict[int, float] = {}
     for unit in units_in(block):
         ports = ports_of(unit).values()
@@ -79,7 +79,9 @@ def usual_settings(block: Any) -> Callable[[Any], float]:
 def _limited_outlets(ports: Sequence[Any]) -> Iterable[Any]:
     """Outlet temperatures and pressures with other bounds than the package gave the inlet."""
     inlet = next(filter(is_inlet, ports), None)
-    for name in ("temperature", "pressure") if inlet is not None else ():
+    if inlet is None:
+        return
+    for name in ("temperature", "pressure"):
         usual = [variable.bounds for variable in inlet.vars.get(name, {}).values()]
         for port in (port for port in ports if not is_inlet(port) and name in port.vars):
             yield from (v for v in port.vars[name].values() if v.is_variable_type() and v.bounds not in usual)

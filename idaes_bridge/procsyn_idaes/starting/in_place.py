@@ -16,7 +16,7 @@ from procsyn_idaes.starting.freedom import equations_of, unmatched, usual_settin
 
 
 class Original:
-    """A block as its author left it. Bounds that are derived later can defeat an initializer's partial solves."""
+    """A block as its author left it. Bounds derived later can defeat an initializer's partial solves."""
 
     def __init__(self, block: Any) -> None:
         self._block = block

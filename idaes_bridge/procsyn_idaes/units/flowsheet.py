@@ -62,7 +62,7 @@ class IdaesFlowsheet(Adapter):
         for port in (port for unit in units_in(block) for port in ports_of(unit).values()):
             if not (is_inlet(port) or port.arcs() or id(port) in taken):
                 raise ProblemError(
-                    f"Material would be lost at {shown(port, block)}. Name it in ports, or join it to a Product."
+                    f"Material would be lost at {shown(port, block)}. Name it in ports, or add a Product."
                 )
         return exposed
 

@@ -39,7 +39,7 @@ class PortView:
 
     @property
     def thermal(self) -> tuple[str, Expression]:
-        """The port's enthalpy if it has one, else its temperature, under the name that a `State` has for it."""
+        """The port's enthalpy if it has one, else its temperature, under a `State`'s name for it."""
         if "enth_mol" in self._members and "temperature" not in self._members:
             return "enthalpy", self._scalar("enth_mol") * self._reading.factors["energy_mole"]
         return "temperature", self.temperature
@@ -66,7 +66,7 @@ class PortView:
 
     def phases(self) -> list[tuple[Expression, PhaseKind, Flows]]:
         """The share, kind and mole fractions of each phase. Empty if the port does not tell them."""
-        by_phase, found = self._phase_flows(), []
+        by_phase, found = self._phase_flows(), list[tuple[Expression, PhaseKind, Flows]]()
         total = sum(sum(flows.values()) for flows in by_phase.values())
         for kind, phase in self._reading.phases.items() if by_phase else ():
             flows, is_alone = by_phase[phase.name], len(by_phase) == 1

@@ -43,7 +43,7 @@ class Specifications:
             variable.set_value(own.value, skip_validation=True)
 
     def check_count(self, may_be_free: bool) -> None:
-        """Refuse too many specifications, and too few unless the author has left variables free on purpose."""
+        """Refuse too many specifications, and too few unless the author leaves variables free on purpose."""
         rows, usual, chosen = (
             equations_of(self._block),
             usual_settings(self._block),

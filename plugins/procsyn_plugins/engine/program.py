@@ -106,6 +106,7 @@ class Program:
         booleans: The Boolean variable behind a column.
         disjuncts: The Disjunct behind a column.
         trace: For each column, a size below which tolerances no longer shrink with its value.
+        nominal: For each column, its size by the model's own `scaling_factor`; zero if it has none.
         externals: Callbacks that the rows use, held here to keep them alive.
     """
 
@@ -130,6 +131,7 @@ class Program:
     disjuncts: Mapping[int, Any]
     disjunctions: Sequence[Group]
     trace: Vector
+    nominal: Vector
     externals: Sequence[Any]
 
     @property

@@ -6,7 +6,7 @@ import numpy as np
 
 from procsyn.search import Vector
 from procsyn_plugins.engine.program import Derivatives, Limits
-from procsyn_plugins.engine.structure.reduced import Reduced
+from procsyn_plugins.engine.structure.reduced import FIXED, Reduced
 
 
 class Scaling(NamedTuple):
@@ -23,10 +23,22 @@ def scaling_at(problem: Reduced, values: Vector) -> Scaling:
     sizes = column_sizes(derivatives, slopes, values, problem.box, problem.limits)
     if problem.program.is_rigorous:
         sizes = np.maximum(sizes, _largest_sibling(problem, values))
+    if problem.program.nominal.any():
+        sizes = np.maximum(_as_stated(problem, sizes), np.abs(values))
     largest = _largest_terms(derivatives, slopes, sizes)
     if problem.program.is_rigorous:  # its start is a simulation, so the objective is near its true size
         largest[-1] = min(largest[-1], _largest_terms(derivatives, slopes, np.abs(values))[-1] or np.inf)
     return Scaling(sizes, np.where(largest > 1e-12, largest, 1.0))
+
+
+def _as_stated(problem: Reduced, sizes: Vector) -> Vector:
+    """The model's own sizes, within a hundredfold of those seen: a library's factors fit no plant exactly."""
+    (root, slope, _), nominal = problem.substitution, problem.program.nominal
+    known = (nominal > 0) & (root != FIXED)
+    stated = np.zeros(len(nominal))
+    np.maximum.at(stated, root[known], nominal[known] / np.abs(slope[known]))
+    stated = stated[problem.columns]
+    return np.where(stated > 0, np.clip(stated, sizes / 100, 100 * sizes), sizes)
 
 
 def _largest_sibling(problem: Reduced, values: Vector) -> Vector:

@@ -7,7 +7,16 @@ from typing import Any
 import casadi
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
-from pyomo.core import Block, BooleanVar, Constraint, LogicalConstraint, Objective, SOSConstraint, value
+from pyomo.core import (
+    Block,
+    BooleanVar,
+    Constraint,
+    LogicalConstraint,
+    Objective,
+    SOSConstraint,
+    Suffix,
+    value,
+)
 from pyomo.gdp import Disjunct, Disjunction
 from pyomo.network import Arc
 
@@ -86,6 +95,7 @@ class _Translation:
             disjuncts=self._disjuncts,
             disjunctions=self._groups,
             trace=self._trace(declared),
+            nominal=self._nominal(),
             externals=translator.externals,
         )
 
@@ -188,6 +198,17 @@ class _Translation:
             if flowsheet and id(variable) in self._translator.columns:
                 trace[self._translator.columns[id(variable)]] = min(1.0, flowsheet.trace)
         return trace
+
+    def _nominal(self) -> Vector:
+        """From the Suffix by which Pyomo and IDAES state scaling factors."""
+        sizes, columns = np.zeros(len(self._translator.variables)), self._translator.columns
+        for suffix in self._model.pyomo.component_objects(
+            Suffix, active=True, descend_into=(Block, Disjunct)
+        ):
+            for component, factor in suffix.items() if suffix.local_name == "scaling_factor" else ():
+                if id(component) in columns and factor and math.isfinite(factor := value(factor)):
+                    sizes[columns[id(component)]] = 1 / abs(factor)
+        return sizes
 
     def _start(self, box: Limits) -> Vector:
         """The model's values, else the middle of a modest range, else the point nearest to one."""
