@@ -1,7 +1,9 @@
 """Case studies, written as a user would write them."""
 
 from collections.abc import Callable
+from importlib import import_module
 
+import procsyn_idaes
 from procsyn import Problem, hookimpl
 from procsyn_cases import (
     benzene_chlorination,
@@ -29,7 +31,26 @@ def procsyn_cases() -> dict[str, Callable[[], Problem]]:
         "benzene-chlorination": benzene_chlorination.build,
         "cyclohexane-oxidation": cyclohexane_oxidation.build,
         "hda-rigorous": hda_rigorous.build,
+        "idaes-hda": _idaes_hda,
+        "idaes-methanol": _idaes_methanol,
         "syngas": syngas.build,
         "two-reactors": two_reactors.build,
         "two-reactors-two-feeds": two_reactors.build_two_feeds,
     }
+
+
+def _idaes_hda() -> Problem:
+    """HDA of toluene from IDAES's units: two reactors, a gas loop, and flashes or a tray column."""
+    return _with_idaes("idaes_hda")
+
+
+def _idaes_methanol() -> Problem:
+    """Methanol from IDAES's units: one or two compressors, two reactors, an optional recycle."""
+    return _with_idaes("idaes_methanol")
+
+
+def _with_idaes(module: str) -> Problem:
+    """IDAES is optional and slow to import, so these cases are imported only when they are built."""
+    procsyn_idaes.require_idaes()
+    problem: Problem = import_module(f"procsyn_cases.{module}").build()
+    return problem
