@@ -1,5 +1,6 @@
 """A user's own IDAES model, Disjuncts and all, as a flowsheet that the engine can start."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -17,7 +18,7 @@ from procsyn_idaes.expressions import Occurrences
 from procsyn_idaes.paths import shown
 from procsyn_idaes.ports import parameters_behind, units_in
 from procsyn_idaes.properties.package import properties_of
-from procsyn_idaes.starting.freedom import equations_of, unmatched, usual_settings
+from procsyn_idaes.starting.freedom import equations_of, unbounded_sizes, unmatched, usual_settings
 from procsyn_idaes.starting.in_place import Original, initialize_unit
 from procsyn_idaes.starting.network import Network, Station
 from procsyn_idaes.units.members import PortView
@@ -38,10 +39,9 @@ def with_flowsheet(model: Model, run: Run) -> Model | None:
 
 
 class HandWritten:
-    """The `Flowsheet` of such a model. Its Disjuncts are the decisions, and it has no derived bounds."""
+    """The `Flowsheet` of such a model. Its Disjuncts are the decisions, and sizes are guessed to be positive."""
 
     decisions: Mapping[str, Any] = {}
-    origins: Mapping[Any, Origin] = {}
     implied: Sequence[Any] = ()
     species: Sequence[Sequence[Any]] = ((),)
     trace = 1e-3
@@ -52,6 +52,11 @@ class HandWritten:
         self._occurrences, self._workshop = Occurrences(), Workshop()
         self._torn: set[Station] = set()
         self.labels: Any = ComponentMap((row, Label("", row.name, True)) for row in self._network.others)
+        self.origins: Any = ComponentMap(
+            (size, Origin((-math.inf, math.inf if size.ub is None else size.ub), (0.0, math.inf)))
+            for station in self._network.stations
+            for size in unbounded_sizes(station.unit)
+        )
         others = list(self._network.others)
         self._steps = {s: [self._inlet_step(s), self._unit_step(s, others)] for s in self._network.stations}
         self._last = self._last_step(others)

@@ -66,7 +66,6 @@ def tank():
         property_package=fs.properties, reaction_package=fs.reactions, has_equilibrium_reactions=False
     )
     LYE.fix(fs.reactor.inlet)
-    fs.reactor.volume.setlb(1e-5)
     fs.converted = pyo.Constraint(expr=fs.reactor.outlet.conc_mol_comp[0, "NaOH"] <= 20)
     fs.goal = pyo.Objective(expr=1e3 * fs.reactor.volume[0])
     return model

@@ -59,6 +59,12 @@ def unmatched(
     )
 
 
+def unbounded_sizes(block: Any) -> list[Any]:
+    """IDAES lets a volume or an area be negative, and an optimizer would make it so."""
+    sizes = (v for v in block.component_objects(Var) if v.local_name in ("volume", "area", "length"))
+    return [entry for size in sizes for entry in size.values() if entry.lb is None]
+
+
 def usual_settings(block: Any) -> Callable[[Any], float]:
     """A preference for what an engineer would set: a limited outlet, a size or duty, a unit's variable."""
     ranks: dict[int, float] = {}

@@ -14,6 +14,7 @@ from procsyn_idaes.measures import measure_of
 from procsyn_idaes.ports import entries, is_inlet, parameters_behind, units_in
 from procsyn_idaes.properties.package import properties_of
 from procsyn_idaes.properties.pure_streams import allow_pure_streams
+from procsyn_idaes.starting.freedom import unbounded_sizes
 from procsyn_idaes.starting.in_place import Original
 from procsyn_idaes.units.boundary import Inlet, Outlet
 from procsyn_idaes.units.costing import charge_capital, charge_utilities
@@ -94,6 +95,8 @@ class Adapter(Unit):
                 charge_utilities(unit, block)
             _report_performance(unit, block)
             allow_pure_streams(block)
+            for size in unbounded_sizes(block):
+                size.setlb(0)
             specifications.check_count(self.may_be_free)
         unit.parts["idaes"] = Adapted(block, inlets, outlets, specifications, Original(block))
 

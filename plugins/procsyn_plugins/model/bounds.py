@@ -88,9 +88,7 @@ class _Propagation:
         def constraints(block: Any) -> list[Any]:
             found: list[Any] = []
             for constraint in block.component_data_objects(Constraint, active=True):
-                is_skipped = _is_intricate(constraint.body) or (
-                    open_only and all(None not in v.bounds for v in _variables([constraint]).values())
-                )
+                is_skipped = (open_only and _is_settled(constraint)) or _is_intricate(constraint.body)
                 (skipped if is_skipped else found).append(constraint)
             return sorted(found, key=lambda constraint: rank.get(id(constraint), len(rank)))
 
@@ -142,6 +140,13 @@ class _Propagation:
                 _set(variable, (min(low for low, _ in mattering), max(high for _, high in mattering)))
 
 
+def _is_settled(constraint: Any) -> bool:
+    """Its variables have bounds, or it lies in a block of another library, whose author has set them."""
+    return _is_foreign(constraint.parent_block()) or all(
+        None not in variable.bounds for variable in _variables([constraint]).values()
+    )
+
+
 def _is_intricate(expression: Any) -> bool:
     """Whether it has many nonlinear terms, as physical properties do. Its intervals are slow and useless."""
     pending, count = [expression], 0
@@ -156,7 +161,7 @@ def _is_intricate(expression: Any) -> bool:
 
 
 def _is_foreign(node: Any) -> bool:
-    """FBBT knows only Pyomo's own classes of expression."""
+    """Whether its class is not Pyomo's. FBBT knows no other expressions."""
     return not type(node).__module__.startswith("pyomo.")
 
 

@@ -32,7 +32,7 @@ _RIGOROUS = {
 }
 _WARM = {"mu_init": 1e-6, "bound_push": 1e-7, "bound_frac": 1e-7, "bound_mult_init_method": "mu-based"}
 _KINDS: dict[Kind, dict[str, Any]] = {
-    "warm": _WARM,
+    "warm": _WARM | {"bound_relax_factor": 1e-12},  # it also mends a point that is a hair beyond a limit
     # These three are a short step from a known point, so one that takes long has failed.
     "trial": _WARM | {"max_iter": 50, "mu_init": 1e-5, "tol": 1e-7},
     "tightened": _WARM | {"max_iter": 80, "mu_init": 1e-5, "tol": 1e-5},

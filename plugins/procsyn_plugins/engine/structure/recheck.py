@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -133,9 +133,10 @@ class Recheck:
                 list(block.component_data_objects(kind, active=True)) for kind in kinds
             ]
         constraints, rules, disjunctions, disjuncts = self._members[id(block)]
+        known: dict[int, tuple[Any, Any]] = {}
         for constraint in constraints:
             lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
-            number, largest = _value_and_largest_term(body)
+            number, largest = _value_and_largest_term(body, known)
             if excess := _outside(number, lower, upper):
                 yield excess if excess < 1e-18 else excess / self._size(body, largest, excess)
         for rule in rules:
@@ -177,7 +178,26 @@ def _magnitude(expression: Any) -> float:
     return abs(_evaluate(expression))
 
 
-def _value_and_largest_term(expression: Any) -> tuple[float, float]:
+def _shared_value(node: Any, known: dict[int, tuple[Any, Any]]) -> Any:
+    """By Pyomo's operations, but once for each node: rows share the formulas of their properties."""
+    if type(node) in (int, float):
+        return node
+    if not (hasattr(node, "is_expression_type") and node.is_expression_type()):
+        return value(node, exception=False)
+    if id(node) not in known:  # the node is kept, so that its id is not used again
+        known[id(node)] = node, node._apply_operation([_shared_value(part, known) for part in node.args])
+    return known[id(node)][1]
+
+
+def _term_value(term: Any, known: dict[int, tuple[Any, Any]]) -> float:
+    """What is too deep, undefined or unusual is left to Pyomo's walker."""
+    with suppress(RecursionError, *_EVALUATION_ERRORS):
+        if math.isfinite(number := _shared_value(term, known)):
+            return float(number)
+    return _evaluate(term)
+
+
+def _value_and_largest_term(expression: Any, known: dict[int, tuple[Any, Any]]) -> tuple[float, float]:
     terms, pending = [], [(expression, 1)]
     while pending:
         term, sign = pending.pop()
@@ -185,5 +205,5 @@ def _value_and_largest_term(expression: Any) -> tuple[float, float]:
         if is_named or isinstance(term, SumExpression | NegationExpression):
             pending += ((part, -sign if isinstance(term, NegationExpression) else sign) for part in term.args)
         else:
-            terms.append(sign * _evaluate(term))
+            terms.append(sign * _term_value(term, known))
     return math.fsum(terms), max(map(abs, terms), default=0.0)

@@ -59,7 +59,7 @@ class Simulation:
         linear = _Linearization(self, values)
         changes = np.zeros((len(columns), len(values)))
         changes[range(len(columns)), columns] = 1.0
-        return np.array([change + linear.step(linear.jacobian @ change) for change in changes])
+        return np.array([change + linear.step(linear.effect(change)) for change in changes])
 
     def _newton(self, values: Vector) -> tuple[Vector, float]:
         best, stalls = (values, np.inf), 0
@@ -92,7 +92,7 @@ class Simulation:
         step = linear.bounded_step()
         for damping in 0.4 ** np.arange(5):
             trial = self._moved(values, damping * step)
-            stored = (linear.jacobian - linear.steady) @ (trial - values)
+            stored = linear.effect(trial - values, stored_only=True)
             if linear.length(linear.step(self._residuals(trial) + stored)) < (
                 1 - damping / 2
             ) * linear.length(step):
@@ -112,8 +112,6 @@ class _Linearization:
     """The equations at a point, factorized. With a `stride` of time, holdups resist change."""
 
     def __init__(self, system: Simulation, values: Vector, stride: float = np.inf) -> None:
-        from scipy import sparse
-
         system._run.checkpoint()
         self._values, self._box = values, system._box
         bodies, slopes = system._derivatives(values)
@@ -121,10 +119,9 @@ class _Linearization:
         magnitudes = abs(np.nan_to_num(slopes, posinf=0.0, neginf=0.0))
         self._sizes = column_sizes(system._derivatives, magnitudes, values, system._box, system._limits)
         slopes, place = slopes[system._entries], (system._positions, system._columns)
-        shape = len(system._rows), len(values)
-        self.steady = sparse.csr_array((slopes, place), shape)
-        self.jacobian = sparse.csr_array((slopes * (1 + system._stored / stride), place), shape)
-        self._norms = np.full(shape[0], 1e-30)
+        self._place, self._slopes = place, slopes * (1 + system._stored / stride)
+        self._storing = self._slopes - slopes
+        self._norms = np.full(len(system._rows), 1e-30)
         np.maximum.at(self._norms, place[0], magnitudes[system._entries] * self._sizes[place[1]])
         # Through time the handles are held: it is the plant that settles, not its settings.
         is_held = (system._mobility < 1) & (stride < np.inf)
@@ -134,6 +131,11 @@ class _Linearization:
         is_defined = np.isfinite(self.residuals).all() and np.isfinite(slopes).all()
         self.error = float(abs(self.residuals / self._norms).max(initial=0.0)) if is_defined else np.inf
         self._solve: Callable[[Vector], Any] | None = None
+
+    def effect(self, move: Vector, stored_only: bool = False) -> Vector:
+        """What a move does to the residuals, or the part of that which the holdups take."""
+        (rows, columns), slopes = self._place, self._storing if stored_only else self._slopes
+        return np.bincount(rows, slopes * move[columns], len(self._norms)).astype(float)
 
     def step(self, residuals: Vector) -> Vector:
         """The shortest move that cancels these residuals."""
@@ -162,8 +164,13 @@ class _Linearization:
         from scipy import sparse
         from scipy.sparse.linalg import splu
 
-        scaled = sparse.diags(1 / self._norms) @ self.jacobian @ sparse.diags(self._reach)
-        rows, columns = scaled.shape
+        # Assembled in one call: for a unit's matrix, SciPy's block operations cost ten times the factors.
+        (rows, columns), count = self._place, len(self._sizes)
+        scaled = 1 / self._norms[rows] * self._slopes * self._reach[columns]
+        is_entry = scaled != 0
+        scaled, rows, columns = scaled[is_entry], count + rows[is_entry], columns[is_entry]
         # The product of the two small diagonals is what regularizes a repeated or an empty row.
-        blocks = [[1e-6 * sparse.eye(columns), scaled.T], [scaled, -1e-10 * sparse.eye(rows)]]
-        return splu(sparse.bmat(blocks, format="csc")).solve  # type: ignore[no-any-return]
+        diagonal = np.repeat([1e-6, -1e-10], [count, len(self._norms)])
+        along = np.arange(len(diagonal))
+        place = np.concatenate([along, rows, columns]), np.concatenate([along, columns, rows])
+        return splu(sparse.csc_array((np.concatenate([diagonal, scaled, scaled]), place))).solve  # type: ignore[no-any-return]
