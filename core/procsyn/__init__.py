@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from procsyn.graph.logic import all_of, any_of, at_least, at_most, exactly, excludes, requires
     from procsyn.graph.material import Material
     from procsyn.graph.superstructure import Superstructure
-    from procsyn.graph.unit import Expression, Port, Relations, State, Unit, UnitModel
+    from procsyn.graph.unit import Annotation, Expression, Port, Relations, State, Unit, UnitModel
     from procsyn.graph.values import Range, Spec, Value
     from procsyn.hooks import Finding, hookimpl
     from procsyn.loading import load
@@ -27,8 +27,10 @@ if TYPE_CHECKING:
     from procsyn.result import Design, Result, Status, Stop
     from procsyn.run import Progress, Run
     from procsyn.search import Outcome, Search, Solution
+    from procsyn.synthesis import Offer, ReactionStep, Synthesis, Task
 
 __all__ = [
+    "Annotation",
     "Connectable",
     "Design",
     "Economics",
@@ -40,6 +42,7 @@ __all__ = [
     "Measures",
     "Model",
     "Objective",
+    "Offer",
     "Outcome",
     "Phase",
     "PhaseKind",
@@ -51,6 +54,7 @@ __all__ = [
     "Progress",
     "PropertyPackage",
     "Range",
+    "ReactionStep",
     "Relations",
     "Result",
     "Run",
@@ -62,6 +66,8 @@ __all__ = [
     "Status",
     "Stop",
     "Superstructure",
+    "Synthesis",
+    "Task",
     "Unit",
     "UnitModel",
     "Utility",
@@ -91,7 +97,7 @@ _MODULES = {
     "graph.logic": "all_of any_of at_least at_most exactly excludes requires",
     "graph.material": "Material",
     "graph.superstructure": "Superstructure",
-    "graph.unit": "Expression Port Relations State Unit UnitModel",
+    "graph.unit": "Annotation Expression Port Relations State Unit UnitModel",
     "graph.values": "Range Spec Value",
     "hooks": "Finding hookimpl",
     "loading": "load",
@@ -102,6 +108,7 @@ _MODULES = {
     "result": "Design Result Status Stop",
     "run": "Progress Run",
     "search": "Outcome Search Solution",
+    "synthesis": "Offer ReactionStep Synthesis Task",
 }
 
 

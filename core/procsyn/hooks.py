@@ -14,6 +14,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import pluggy
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     from procsyn.graph.elements import PlantModel
     from procsyn.graph.superstructure import Superstructure
     from procsyn.graph.unit import Unit
@@ -41,13 +43,13 @@ class Finding(NamedTuple):
 
 
 @hookspec
-def procsyn_units() -> Iterable[type[Unit]] | None:
-    """Unit types."""
+def procsyn_units(quick: bool) -> Iterable[type[Unit]] | None:
+    """Unit types. If `quick`, those may be left out that are slow to import and have no `offers`."""
 
 
 @hookspec
-def procsyn_properties() -> Iterable[type[PropertyPackage]] | None:
-    """Types of property package."""
+def procsyn_properties(quick: bool) -> Iterable[type[PropertyPackage]] | None:
+    """Types of property package. If `quick`, those may be left out that are slow to import."""
 
 
 @hookspec
@@ -63,6 +65,16 @@ def procsyn_initializers() -> Iterable[type[Initializer]] | None:
 @hookspec
 def procsyn_cases() -> Mapping[str, Callable[[], Problem]] | None:
     """Functions that build named problems. The first line of each docstring is its summary."""
+
+
+@hookspec(firstresult=True)
+def procsyn_read(path: Path, run: Run) -> Problem | None:
+    """The problem in a data file, if the plugin knows its kind. The first answer wins."""
+
+
+@hookspec(firstresult=True)
+def procsyn_write(problem: Problem | None, path: Path, run: Run) -> str | None:
+    """The text of a data file for a problem, or for None a commented example. The first answer wins."""
 
 
 # The six stages.
@@ -99,6 +111,11 @@ def procsyn_reformulate(model: Model, form: str, run: Run) -> Model | None:
 @hookspec(firstresult=True)
 def procsyn_solve(model: Model, strategy: Strategy, run: Run) -> Result | None:
     """Run the strategy on the model. The first answer wins."""
+
+
+@hookspec
+def procsyn_refine(problem: Problem, result: Result, run: Run) -> Result | None:
+    """Improve on the result of a problem, whose graph is now complete. Each plugin gets the last one's."""
 
 
 # Around the stages. Every plugin is called.

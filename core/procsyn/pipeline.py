@@ -119,19 +119,30 @@ def solve(
 
 def _solve(problem: Any, strategy: Strategy, run: Run) -> Result:
     try:
-        model = _model(problem, run)
-        model = run.registry.first("reformulate", Model, model=model, form="gdp", run=run)
+        problem = _completed(problem, run)
+        model = run.registry.first("reformulate", Model, model=_built(problem, run), form="gdp", run=run)
         run.announce("solve")
-        return run.registry.first("solve", Result, model=model, strategy=strategy, run=run)
+        result = run.registry.first("solve", Result, model=model, strategy=strategy, run=run)
+        if is_pyomo_model(problem):
+            return result
+        return run.registry.chain("refine", "result", result, problem=problem, run=run)
     except (Stopped, KeyboardInterrupt):
         return _stopped_before_search(problem, run.stop_reason)
 
 
 def _model(problem: Any, run: Run) -> Model:
+    return _built(_completed(problem, run), run)
+
+
+def _completed(problem: Any, run: Run) -> Any:
+    for stage in () if is_pyomo_model(problem) else ("generate", "screen", "condition"):
+        problem = _graph_stage(stage, problem, run)
+    return problem
+
+
+def _built(problem: Any, run: Run) -> Model:
     if is_pyomo_model(problem):
         return Model(problem)
-    for stage in ("generate", "screen", "condition"):
-        problem = _graph_stage(stage, problem, run)
     findings = [
         finding for answer in run.registry.call("check_graph", graph=problem.graph) for finding in answer
     ]

@@ -13,6 +13,7 @@ from procsyn.graph.logic import Present
 from procsyn.graph.superstructure import Superstructure
 from procsyn.graph.unit import Expression
 from procsyn.quantities import conversion, split_quantity
+from procsyn.synthesis import Synthesis
 
 _HOURS_IN_A_LEAP_YEAR = 8784
 _OBJECTIVES = ("annual cost", "profit", "net present value")
@@ -61,6 +62,7 @@ class Problem:
         capital_charge: The share of an investment that is charged each year, 1/yr. The net present value
             takes that of its own discount rate and lifetime instead.
         economics: The prices of equipment and utilities.
+        synthesis: The chemistry, and how to generate what the graph leaves open.
     """
 
     graph: Superstructure
@@ -70,6 +72,7 @@ class Problem:
     hours_per_year: float = field(default=8000.0, kw_only=True)
     capital_charge: float = field(default=0.2, kw_only=True)
     economics: Economics = field(default=Economics(), kw_only=True)
+    synthesis: Synthesis | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         if not isinstance(self.graph, Superstructure):

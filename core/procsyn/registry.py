@@ -68,13 +68,13 @@ class Registry:
                 value = value if answer is None else answer
         return value
 
-    def offered(self, kind: str, plugin: object | None = None) -> dict[str, Any]:
-        """What all plugins offer of one kind, or what one does, by name."""
+    def offered(self, kind: str, plugin: object | None = None, quick: bool = False) -> dict[str, Any]:
+        """What all plugins offer of one kind, or what one does, by name. `quick` spares slow imports."""
         merged: dict[str, Any] = {}
         for impl in getattr(self.manager.hook, f"procsyn_{kind}").get_hookimpls():
             if plugin is None or impl.plugin is plugin:
                 try:
-                    merged.update(_by_name(impl.function() or (), OFFERS[kind]))
+                    merged.update(_by_name(impl.function(*[quick] * len(impl.argnames)) or (), OFFERS[kind]))
                 except Exception as error:
                     self._drop(impl.plugin_name, error)
         return merged

@@ -114,6 +114,7 @@ class Result:
     conflicts: Sequence[str] = ()
     warnings: Sequence[str] = ()
     notes: Sequence[str] = ()
+    refinement: Mapping[str, Any] | None = None
     problem: str = ""
     objective_name: str = "objective"
     measures: Mapping[str, str] = field(default_factory=dict)

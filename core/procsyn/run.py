@@ -32,6 +32,7 @@ class Run:
     """What every stage shares.
 
     Attributes:
+        plugins: Those that were passed to the call.
         top: How many designs to return.
         gap: The relative gap within which a design is optimal.
         solvers: The user's own Pyomo solvers or their names, by role.
@@ -51,7 +52,8 @@ class Run:
             raise ProblemError(f"The time limit must be a positive number of seconds; got {time_limit!r}.")
         if not (isinstance(gap, int | float) and 0 <= gap < 1):
             raise ProblemError(f"gap must be a fraction from 0 to below 1; got {gap!r}.")
-        self.registry = Registry(plugins)
+        self.plugins = list(plugins)
+        self.registry = Registry(self.plugins)
         self.top, self.gap, self.solvers = top, gap, dict(solvers or {})
         self.notes: list[str] = []
         self.warnings: list[str] = []

@@ -39,7 +39,7 @@ def with_flowsheet(model: Model, run: Run) -> Model | None:
 
 
 class HandWritten:
-    """The `Flowsheet` of such a model. Its Disjuncts are the decisions, and sizes are guessed to be positive."""
+    """The `Flowsheet` of such a model. Its Disjuncts are the decisions. Sizes are guessed to be positive."""
 
     decisions: Mapping[str, Any] = {}
     implied: Sequence[Any] = ()

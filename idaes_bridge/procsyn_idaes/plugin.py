@@ -8,15 +8,15 @@ from procsyn import Model, PropertyPackage, Run, Unit, hookimpl
 
 
 @hookimpl
-def procsyn_units() -> list[type[Unit]]:
+def procsyn_units(quick: bool) -> list[type[Unit]]:
     """The two adapters, if IDAES is installed."""
-    return [procsyn_idaes.IdaesUnit, procsyn_idaes.IdaesFlowsheet] if find_spec("idaes") else []
+    return [procsyn_idaes.IdaesUnit, procsyn_idaes.IdaesFlowsheet] if not quick and find_spec("idaes") else []
 
 
 @hookimpl
-def procsyn_properties() -> list[type[PropertyPackage]]:
+def procsyn_properties(quick: bool) -> list[type[PropertyPackage]]:
     """Likewise its packages."""
-    return [procsyn_idaes.IdaesProperties] if find_spec("idaes") else []
+    return [procsyn_idaes.IdaesProperties] if not quick and find_spec("idaes") else []
 
 
 @hookimpl

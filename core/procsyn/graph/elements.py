@@ -73,6 +73,14 @@ class Stream:
     price: Value | None = None
 
 
+class Removal(NamedTuple):
+    """A candidate stream that screening has dropped, with every rule that it broke."""
+
+    source: End
+    target: End
+    reasons: tuple[str, ...]
+
+
 class PlantModel(Protocol):
     """The whole model, as a user's constraint or objective sees it. Flows are in SI units."""
 

@@ -9,8 +9,9 @@ import networkx as nx
 
 from procsyn.errors import ProblemError, listing, unknown_name
 from procsyn.graph.builder import Section
-from procsyn.graph.elements import End, Node, Requirement, Rule, Stream
+from procsyn.graph.elements import End, Node, Removal, Requirement, Rule, Stream
 from procsyn.graph.material import Material
+from procsyn.graph.unit import Annotation
 from procsyn.graph.values import Range, Symbol
 from procsyn.properties import PropertyPackage
 
@@ -20,6 +21,10 @@ class Superstructure(Section):
 
     Args:
         material: What streams carry, or only a property package, or only the names of the components.
+
+    Attributes:
+        removals: The streams that screening has dropped.
+        notes: What generation and conditioning have drawn, and why.
 
     >>> plant = Superstructure(["A", "B"])
     >>> reactors = plant.choice("reaction").section("in series")
@@ -36,6 +41,8 @@ class Superstructure(Section):
         self.requirements: list[Requirement] = []
         self.parameters: dict[str, float | str] = {}
         self.variables: dict[str, Range] = {}
+        self.removals: list[Removal] = []
+        self.notes: list[str] = []
         self._network = nx.MultiDiGraph()
         self._streams: dict[str, Stream] = {}
 
@@ -90,6 +97,7 @@ class Superstructure(Section):
         twin = Superstructure(self.material)
         twin.rules, twin.requirements = list(self.rules), list(self.requirements)
         twin.parameters, twin.variables = dict(self.parameters), dict(self.variables)
+        twin.removals, twin.notes = list(self.removals), list(self.notes)
         twin._network, twin._streams = self._network.copy(), dict(self._streams)
         return twin
 
@@ -97,13 +105,27 @@ class Superstructure(Section):
         """The choice of this name. Equipment is first made into one, with itself as "original"."""
         node = self.node(self.find(name))
         if node.unit is not None:
-            self._network.nodes[node.name]["node"] = replace(
-                node, unit=None, single_choice=True, fixed_cost=None
-            )
+            self.replace_node(replace(node, unit=None, single_choice=True, fixed_cost=None))
             Section(self, node.name).add("original", node.unit, fixed_cost=node.fixed_cost)
         elif not node.single_choice:
             raise ProblemError(f"{node.name!r} is a section. Draw it inside a choice() instead.")
         return Section(self, node.name)
+
+    def annotate(self, port: End | str, annotation: Annotation | None) -> None:
+        """Say what a port wants or gives, as in ``annotate("reactor.inlet", Annotation(...))``."""
+        end = port if isinstance(port, End) else self.find_end(port)
+        if not isinstance(end, End):
+            raise ProblemError(f"{port!r} is a unit. Annotate a port of it, as in 'reactor.inlet'.")
+        node = self.node(end.unit)
+        inlets, outlets = (
+            tuple(replace(p, annotation=annotation) if p is node.port(end.port) else p for p in side)
+            for side in (node.inlets, node.outlets)
+        )
+        self.replace_node(replace(node, inlets=inlets, outlets=outlets))
+
+    def replace_node(self, node: Node) -> None:
+        """Store a unit in the place of the one of its name. Its streams stay."""
+        self._network.nodes[self.node(node.name).name]["node"] = node
 
     def disconnect(self, name: str) -> None:
         """Remove the named stream."""
@@ -162,7 +184,7 @@ class Superstructure(Section):
             inlets=choice.inlets + tuple(port for port in node.inlets if port.name not in known),
             outlets=choice.outlets + tuple(port for port in node.outlets if port.name not in known),
         )
-        self._network.nodes[choice.name]["node"] = choice
+        self.replace_node(choice)
         for port in node.ports:
             outer, inner = End(choice.name, port.name), End(node.name, port.name)
             source, target = (outer, inner) if port in node.inlets else (inner, outer)

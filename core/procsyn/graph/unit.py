@@ -2,18 +2,44 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, Protocol, TypeAlias
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Literal, Protocol, TypeAlias
 
 from procsyn.economics import Economics
-from procsyn.graph.values import Spec, Value
+from procsyn.graph.values import Range, Spec, Value
 from procsyn.properties import Equilibrium, Phase, PhaseKind, PropertyPackage
+from procsyn.synthesis import Offer, Task
 
 Expression: TypeAlias = Any
 """A number or a Pyomo expression."""
 
 Relations: TypeAlias = Any
 """One Pyomo relation such as ``x == y``, or a mapping or an iterable of them."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Annotation:
+    """What a port wants or gives ("Pyosyn", section 4). Streams are screened and conditioned by it.
+
+    Attributes:
+        primary: Species that must be there. With None for all three classes, any species will do.
+        secondary: Species that may be there in quantity.
+        residual: Species that may be there in traces, and are of no use.
+        flows: Limits on the flow of each component, mol/s.
+        temperature: K. With None, an inlet takes any, and an outlet has its unit's inlet's.
+        pressure: Pa. Likewise.
+        phase: What an inlet needs, or an outlet is sure to have.
+        single: Only one of its streams may be in use.
+    """
+
+    primary: Sequence[str] | None = None
+    secondary: Sequence[str] | None = None
+    residual: Sequence[str] | None = None
+    flows: Mapping[str, Range] = field(default_factory=dict, hash=False)
+    temperature: Spec = None
+    pressure: Spec = None
+    phase: PhaseKind | None = None
+    single: bool = False
 
 
 @dataclass(frozen=True)
@@ -24,11 +50,13 @@ class Port:
         name: Unique within the unit.
         energy: The port carries power, not material.
         optional: The unit can work without flow here, so the port may be left unconnected.
+        annotation: For generating, screening and conditioning its streams.
     """
 
     name: str
     energy: bool = False
     optional: bool = False
+    annotation: Annotation | None = field(default=None, hash=False)
 
 
 def as_ports(ports: Iterable[str | Port] | str | Port) -> tuple[Port, ...]:
@@ -212,6 +240,16 @@ class Unit(ABC):
 
     inlets: Sequence[str | Port] = ("inlet",)
     outlets: Sequence[str | Port] = ("outlet",)
+    role: ClassVar[Literal["reaction", "separation", ""]] = ""
+
+    @classmethod
+    def offers(cls, task: Task) -> Iterable[Offer]:
+        """The ways in which this type can do a task. Generation and conditioning choose among them."""
+        return ()
+
+    def rigorous(self, variables: Mapping[str, float]) -> "Unit | None":
+        """For a shortcut model, the rigorous one to take its place, from its variables in a design (SI)."""
+        return None
 
     @property
     def may_idle(self) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal, Protocol
 
-from procsyn import Expression, ProblemError, Value
+from procsyn import Expression, ProblemError, Spec, Value
 from procsyn.errors import unknown_name
 from procsyn.quantities import split_quantity
 
@@ -76,6 +76,7 @@ class Reaction:
             pressures or mole fractions.
         heat: The enthalpy of reaction, J/mol, negative if heat is given off. It is taken to be constant.
             By default it follows from the enthalpies of formation.
+        conversion: Of its first reactant in one pass, from 0 to 1. For a `StoichiometricReactor`.
 
     >>> Reaction("2 benzene <=> diphenyl + H2").sides(["H2", "benzene", "diphenyl"])
     ({'benzene': 2.0}, {'diphenyl': 1.0, 'H2': 1.0})
@@ -88,6 +89,7 @@ class Reaction:
     equilibrium: Value | Callable[[Expression], Expression] | None = None
     basis: Literal["concentration", "pressure", "fraction"] = "concentration"
     heat: Value | None = None
+    conversion: Spec = None
 
     def __post_init__(self) -> None:
         given = self.stoichiometry

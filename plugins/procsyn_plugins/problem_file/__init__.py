@@ -1,0 +1,8 @@
+"""Problem files."""
+
+from procsyn import Problem, Superstructure, hookimpl
+
+
+@hookimpl
+def procsyn_read() -> None:
+    """No kind is known."""
