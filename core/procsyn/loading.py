@@ -16,6 +16,7 @@ from procsyn.errors import ProblemError, describe_exception, located, unknown_na
 from procsyn.graph.superstructure import Superstructure
 from procsyn.problem import Problem
 from procsyn.registry import Registry
+from procsyn.run import Run
 
 
 def load(target: str | os.PathLike[str], *, plugins: Iterable[object] = ()) -> Any:
@@ -31,6 +32,9 @@ def load(target: str | os.PathLike[str], *, plugins: Iterable[object] = ()) -> A
     if str(target) in cases:
         with located(f"Case {str(target)!r}"):
             return _named(cases[str(target)](), str(target))
+    run = Run(plugins)
+    if (problem := run.registry.call("read", path=path, run=run)) is not None:
+        return _named(problem, path.stem)
     if path.suffix or len(path.parts) > 1:
         raise ProblemError(f"Cannot read {target}: give a case name, or a .py file with a build() function.")
     raise unknown_name("case", str(target), [*cases, *(file.name for file in Path().glob("*.py"))])

@@ -1,8 +1,15 @@
-"""Problem files."""
+"""Problem files in TOML. docs/problem-file.md is the reference."""
 
-from procsyn import Problem, Superstructure, hookimpl
+from pathlib import Path
+
+from procsyn import Problem, Run, hookimpl
 
 
 @hookimpl
-def procsyn_read() -> None:
-    """No kind is known."""
+def procsyn_read(path: Path, run: Run) -> Problem | None:
+    """The problem in a ``.toml`` file."""
+    if path.suffix.lower() != ".toml":
+        return None
+    from procsyn_plugins.problem_file.reading import read
+
+    return read(path, run)
