@@ -22,7 +22,8 @@ def cubic_root(side: int, b: Any, c: Any, d: Any, share: Callable[[Any], Any] = 
 
     `share` may give a name to each part that recurs.
     """
-    return _depressed_root(side, *map(share, _depressed(b, c, d)), share) - b / 3
+    q, r = map(share, _depressed(b, c, d))
+    return _depressed_root(side, q, r, share) - b / 3
 
 
 def _depressed(b: Any, c: Any, d: Any) -> tuple[Any, Any]:
@@ -70,7 +71,7 @@ def _compressibility(block: Any, side: int, *args: Any, **keywords: Any) -> Any:
     given = dict(zip(("eos", "u", "w", "A", "B", "b", "c", "d"), args, strict=False)) | keywords
     share = partial(_add, _table(block, "_cubic_parts"))
     if all(given.get(key) is not None for key in "bcd"):
-        return share(cubic_root(side, *(share(given[key]) for key in "bcd"), share))
+        return share(cubic_root(side, given["b"], given["c"], given["d"], share))
     form = given if given.get("eos") is None else EoS_param[given["eos"]]
     u, w = form["u"], form["w"]
     known = _table(block, f"_cubic_{'liquid' if side == LOWEST else 'vapour'}_{u}_{w}".replace("-", "m"))

@@ -44,6 +44,9 @@ def modular_configuration(
     It is in SI base units, and its phases are "Liq" and "Vap". Enthalpy and entropy count from the elements
     at 298.15 K and 1 atm, so a reactor needs no heat of reaction. It needs no compiled extension.
 
+    With Peng-Robinson, initialize a unit that condenses a hot gas at an outlet temperature, and then fix its
+    duty: from far off, Newton's method can miss the liquid. A TrayColumn needs "FTPx" or "FcTP".
+
     Args:
         components: Names, formulas, CAS numbers or `Component`s. The text given is the component's name.
         state: IDAES's name for the variables at a port.

@@ -114,7 +114,7 @@ class PackagePhases(EoSBase):  # type: ignore[misc]
 
     @staticmethod
     def entr_mol_phase(b: Any, p: str) -> Any:
-        """An unknown entropy of formation cancels unless there is a reaction, whose Gibbs energies refuse it."""
+        """An unknown entropy of formation counts as zero. Only Gibbs energies insist on it."""
         phase = fluids_of(b).phases[p]
         formation = [pure.known("formation_entropy") or 0.0 for pure in package_of(b.params).pures]
         return (phase.entropy + dot(formation, phase.fractions.values())) * _ENTROPY

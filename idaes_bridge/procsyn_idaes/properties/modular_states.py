@@ -27,7 +27,7 @@ class _Flashing:
     def define_state(cls, b: Any) -> None:
         super().define_state(b)  # type: ignore[misc]
         if len(b.phase_list) > 1:
-            # The equations keep these positive. At a bound of zero, Ipopt would push a trace far off its start.
+            # The equations keep these positive. Ipopt would push a trace far away from a bound of zero.
             for variable in (*b.mole_frac_phase_comp.values(), *b.phase_frac.values()):
                 variable.bounds = FRACTIONS
             b.flow_mol_phase.setlb(None)
