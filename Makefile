@@ -18,7 +18,7 @@ lint: .venv/installed-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmark: .venv/installed
+benchmark: .venv/installed-idaes
 	$(BIN)/python benchmarks/peers.py
 	$(BIN)/python benchmarks/first_sighting.py
 	$(BIN)/python benchmarks/scaling.py
@@ -27,6 +27,7 @@ benchmark: .venv/installed
 	$(BIN)/python benchmarks/rigorous.py
 	$(BIN)/python benchmarks/recycles.py
 	$(BIN)/python benchmarks/robustness.py
+	$(BIN)/python benchmarks/idaes_cases.py
 
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv

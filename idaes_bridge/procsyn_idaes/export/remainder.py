@@ -80,7 +80,7 @@ class Remainder:
         if id(leaf) not in self._new:
             if id(leaf) in self._readings:
                 self._new[id(leaf)] = self._rewritten(self._readings[id(leaf)])
-            elif leaf.model() is self._flowsheet.model():
+            elif not leaf.is_component_type() or leaf.model() is self._flowsheet.model():  # or a measure
                 self._new[id(leaf)] = leaf
             elif leaf.is_parameter_type() or not leaf.is_continuous():
                 self._new[id(leaf)] = value(leaf)

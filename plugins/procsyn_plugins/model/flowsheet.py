@@ -138,7 +138,11 @@ class GraphFlowsheet:
         return {"value": read, "measure": ""} if isinstance(read, str) else self._measured(read, measure)
 
     def _integers(self) -> dict[str, tuple[str, Any]]:
-        """Each integer variable with the unit that owns it."""
+        """Each free integer variable with the unit that owns it."""
+        return {name: entry for name, entry in self._counts.items() if not entry[1].fixed}
+
+    @cached_property
+    def _counts(self) -> dict[str, tuple[str, Any]]:
         context, flags = self.plant.context, set(map(id, self._flags))
         found = {name: ("", context.values.symbols[name][0]) for name in context.graph.variables}
         for owner, unit in self.plant.units.items():
@@ -148,7 +152,7 @@ class GraphFlowsheet:
                         owner,
                         variable,
                     )
-        return {name: entry for name, entry in found.items() if entry[1].is_integer() and not entry[1].fixed}
+        return {name: entry for name, entry in found.items() if entry[1].is_integer()}
 
     def _joins_alternative(self, stream: Stream) -> bool:
         """Whether a choice drew this stream itself. It repeats the stream outside the choice."""
