@@ -18,6 +18,9 @@ from procsyn.result import Result, Status, Stop
 from procsyn.run import Run, Stopped
 from procsyn.search import Outcome, Strategy
 
+_REFINING = 0.5
+"""The share of a time limit that a search with shortcut units leaves for rigorous ones."""
+
 
 def generate(problem: Problem, *, plugins: Iterable[object] = ()) -> Problem:
     """The problem with its graph of candidate units and streams. A hand-drawn graph passes through."""
@@ -122,7 +125,8 @@ def _solve(problem: Any, strategy: Strategy, run: Run) -> Result:
         problem = _completed(problem, run)
         model = run.registry.first("reformulate", Model, model=_built(problem, run), form="gdp", run=run)
         run.announce("solve")
-        result = run.registry.first("solve", Result, model=model, strategy=strategy, run=run)
+        with run.keeping_back(_REFINING if isinstance(problem, Problem) and problem.is_refined else 0):
+            result = run.registry.first("solve", Result, model=model, strategy=strategy, run=run)
         if is_pyomo_model(problem):
             return result
         return run.registry.chain("refine", "result", result, problem=problem, run=run)

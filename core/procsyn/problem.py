@@ -11,7 +11,7 @@ from procsyn.errors import ProblemError, located, unknown_name
 from procsyn.graph.elements import PlantModel
 from procsyn.graph.logic import Present
 from procsyn.graph.superstructure import Superstructure
-from procsyn.graph.unit import Expression
+from procsyn.graph.unit import Expression, Unit
 from procsyn.quantities import conversion, split_quantity
 from procsyn.synthesis import Synthesis
 
@@ -96,6 +96,13 @@ class Problem:
     def seconds_per_year(self) -> float:
         """The length of an operating year."""
         return 3600.0 * self.hours_per_year if self.measures else 1.0
+
+    @property
+    def is_refined(self) -> bool:
+        """Whether its graph has shortcut units, and rigorous ones are to take their place in the end."""
+        kinds = {type(node.unit) for node in self.graph.nodes if node.unit}
+        is_wanted = self.synthesis is not None and self.synthesis.rigorous
+        return is_wanted and any(kind.rigorous is not Unit.rigorous for kind in kinds)
 
     def modified(
         self,

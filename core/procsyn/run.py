@@ -58,6 +58,7 @@ class Run:
         self.notes: list[str] = []
         self.warnings: list[str] = []
         self._limit = math.inf if time_limit is None else time_limit
+        self._limit_with_a_design = self._limit
         self._started = time.monotonic()
         self._interrupted = False
 
@@ -94,7 +95,18 @@ class Run:
         self, stage: str, structures: Mapping[str, int] | None = None, best: float | None = None
     ) -> None:
         """Tell the plugins that show progress."""
+        if best is not None:
+            self._limit = self._limit_with_a_design
         self.registry.call("progress", progress=Progress(stage, self.seconds, structures or {}, best))
+
+    @contextmanager
+    def keeping_back(self, share: float) -> Iterator[None]:
+        """Save a share of the time limit for what follows, as soon as a design has been announced."""
+        whole, self._limit_with_a_design = self._limit, (1 - share) * self._limit
+        try:
+            yield
+        finally:
+            self._limit = self._limit_with_a_design = whole
 
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:

@@ -311,7 +311,7 @@ class Attempt(Protocol):
         """A better point than a feasible one, by optimizing with the handles in a box that moves along."""
 
     def follow_graph(self, known: Solution | None = None) -> Vector:
-        """A point from a pass along the flowsheet, keeping `known` for the units that it has."""
+        """A point from a pass along the flowsheet, keeping `known` for the units that it has no NaN for."""
 
     def least_violation(self, point: Vector) -> Vector:
         """The point that an elastic problem reaches from this one."""

@@ -32,7 +32,7 @@ class Sweep:
     def __call__(self, point: Vector, known: Vector | None = None, box: Limits | None = None) -> Vector:
         """Start the structure of `point`, within a `box`: by default the tightest bounds of the program.
 
-        Units that a `known` solution passes in the same order keep their values.
+        Units that a `known` solution passes in the same order keep their values, unless it has NaN for one.
         """
         program = self._program
         in_force, route = program.in_force(point), self._route(point)
@@ -42,7 +42,7 @@ class Sweep:
             due = [unit for group in route for unit in group * (_LAPS if len(group) > 1 else 1)]
         else:
             due = self._changed(list(chain(*route)), in_force, known)
-            point = np.where(program.discrete, point, known)
+            point = np.where(program.discrete | np.isnan(known), point, known)
         point = np.where(program.discrete, point, box.clip(point))
         self._pass(due, point, in_force, box)
         if (
@@ -105,6 +105,8 @@ class Sweep:
     def _changed(self, order: list[Projection], in_force: Mask, known: Vector) -> list[Projection]:
         """The steps with new equations, and all from the first large unit that now comes in another place."""
         is_new = in_force & ~self._program.in_force(known)
+        for unit in order:
+            is_new[unit.rows] |= np.isnan(known[unit.unknowns]).any()
         kept = [unit for unit in order if unit.is_large and not is_new[unit.rows].any()]
         before = [unit for unit in chain(*self._route(known)) if unit in kept] if len(kept) > 1 else kept
         moved = next((order.index(a) for a, b in zip(kept, before, strict=False) if a is not b), len(order))

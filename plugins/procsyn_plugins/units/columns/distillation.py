@@ -84,11 +84,14 @@ class Distillation(Shell):
         vapours = [(condenser.total["liquid"] + condenser.total["vapour"], top), (boilup, bottom)]
         self._cost(unit, cascade.tray_count, vapours, exchangers, beside_wall)
 
+    def _start_pressure(self, unit: UnitModel) -> float:
+        return min(float(value(unit["inlet"].pressure)), _USUAL_PRESSURE)
+
     def _analysed_feed(self, unit: UnitModel) -> FeedAnalysis:
         """Start the pressures, and look at the feed at that of the top."""
         cascade: Cascade = unit.parts["cascade"]
         if isinstance(self.pressure, Range):
-            start(unit.block.pressure, min(value(unit["inlet"].pressure), _USUAL_PRESSURE))
+            start(unit.block.pressure, self._start_pressure(unit))
         cascade.guess_pressures()
         return FeedAnalysis(unit, unit["inlet"], value(cascade.stages[0].pressure))
 

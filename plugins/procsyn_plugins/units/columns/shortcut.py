@@ -1,7 +1,7 @@
 """The Fenske-Underwood-Gilliland column."""
 
-from collections.abc import Iterator
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import KW_ONLY, dataclass, fields
 from typing import Literal
 
 from pyomo.core import Var, exp, log, sqrt, value
@@ -10,10 +10,12 @@ from procsyn import Expression, Phase, ProblemError, Range, Spec, UnitModel
 from procsyn.errors import unknown_name
 from procsyn_plugins.properties.flashing import flash
 from procsyn_plugins.properties.maths import logistic
+from procsyn_plugins.units.columns.column import Column
 from procsyn_plugins.units.columns.diagnosis import Pair
 from procsyn_plugins.units.columns.obstacles import uncondensed
+from procsyn_plugins.units.columns.presized import PresizedColumn, sections
 from procsyn_plugins.units.columns.shell import Shell, end_exchangers, start
-from procsyn_plugins.units.columns.shortcuts import FeedAnalysis, gilliland, underwood
+from procsyn_plugins.units.columns.shortcuts import FeedAnalysis, gilliland, kirkbride, underwood
 from procsyn_plugins.units.specs import fraction
 
 _RECOVERIES = (0.5, 1 - 1e-8)
@@ -89,6 +91,23 @@ class ShortcutColumn(Shell):
         exchangers = end_exchangers(unit, (cooling, upper.vapour), (heating, lower.vapour))
         vapours = [((ratio + 1) * top.total, upper.vapour), (heating / latent, lower.vapour)]
         self._cost(unit, (stages - 1) / (self._tray_efficiency(unit) or 1), vapours, exchangers)
+        unit.report("feed tray", lambda: self._feed_tray(unit))
+
+    def rigorous(self, variables: Mapping[str, float]) -> Column:
+        """A `Column` with the same specifications, whose trays may vary around these."""
+        above, below = sections(variables["trays"], variables["feed tray"])
+        return PresizedColumn(
+            self.light_key,
+            self.heavy_key,
+            light_recovery=_same_recovery(self.light_recovery),
+            heavy_recovery=_same_recovery(self.heavy_recovery),
+            above_feed=above,
+            below_feed=below,
+            reflux_ratio=Range(0.01, max(100, 3 * variables["reflux ratio"])),
+            condenser=self.condenser,
+            sized=variables,
+            **{shared.name: getattr(self, shared.name) for shared in fields(Shell)},
+        )
 
     def estimate(self, unit: UnitModel) -> None:
         inlet, parts = unit["inlet"], unit.parts
@@ -137,6 +156,12 @@ class ShortcutColumn(Shell):
                 and feed.flows[name] > _MOST_BETWEEN * feed.total
             ):
                 yield f"{name} boils between its keys. Make it one of them, or use a Column"
+
+    def _feed_tray(self, unit: UnitModel) -> float:
+        """Counted from 1 at the top, and not whole."""
+        top, bottom = ({c: value(flow) for c, flow in unit[end].flow.items()} for end in ("top", "bottom"))
+        others = max(float(value(unit.block.trays)) - 1, 0.0)
+        return 1 + others * kirkbride(top, bottom, (self.light_key, self.heavy_key))
 
     def _condense(self, unit: UnitModel, reflux: Phase, ratio: Expression) -> Expression:
         """The duty, W. Reflux and distillate arrive as one saturated vapour, scaled here to the latter."""
@@ -191,3 +216,9 @@ class ShortcutColumn(Shell):
         if not value(factor) > 1:
             raise ProblemError(f"Its reflux_factor must be above 1; got {self.reflux_factor}.")
         return unit.define("reflux ratio", factor * least, "", Range(low=0)), least
+
+
+def _same_recovery(spec: Spec) -> Spec:
+    """A `Column` takes a bare value as the least: its trays are whole, and it may have to do better."""
+    stated = Range() if spec is None else spec
+    return Range(stated.low or _RECOVERIES[0], stated.high) if isinstance(stated, Range) else stated

@@ -102,6 +102,17 @@ def gilliland(reflux_excess: Expression) -> Expression:
     return 0.75 * (1 - reflux_excess**0.5668)
 
 
+def kirkbride(top: Mapping[str, float], bottom: Mapping[str, float], keys: tuple[str, str]) -> float:
+    """The share of the trays that lie above the feed, from the products' flows (Kirkbride, 1944)."""
+    (light, heavy), distillate, bottoms = keys, sum(top.values()), sum(bottom.values())
+    if min(top[heavy], bottom[light]) <= 0:
+        return 0.5
+    fed = (top[heavy] + bottom[heavy]) / (top[light] + bottom[light])
+    strays = (bottom[light] / bottoms) / (top[heavy] / distillate)
+    ratio = float((fed * strays**2 * bottoms / distillate) ** 0.206)
+    return ratio / (1 + ratio)
+
+
 def reflux_for(stages: float, fewest: float, least_reflux: float) -> float:
     """The same turned round. It stays a fifth above the least reflux, and finite with too few stages."""
     excess = (1 - min(max((stages - fewest) / (stages + 1), 0.1), 0.74) / 0.75) ** (1 / 0.5668)

@@ -1,0 +1,120 @@
+"""Optimizing one design again, from where it stands."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from procsyn import Design, Model, Outcome, Problem, Result, Run, Search, Solution, Stop, Unit, hookimpl
+from procsyn.search import Attempt, Initializer, Structure, Vector
+from procsyn_plugins.refinement.replacing import stand_ins, with_units
+from procsyn_plugins.strategies.counts import Counts
+
+_ROUNDS = 3
+"""The most rounds of steps on the counts."""
+
+
+def solve_again(
+    problem: Problem, design: Design, units: Mapping[str, Unit], run: Run, show: Callable[[], None]
+) -> Design | None:
+    """The design's structure with these units in place, optimized and rechecked. None if that fails."""
+    inner = _InnerRun(run, _Starts(design.point), show)
+    try:
+        model = _model(problem, {**stand_ins(problem.graph, design), **units}, inner)
+    except Exception:  # a constraint may read a unit that is absent; any other fault comes again
+        model = _model(problem, units, inner)
+    held = {node.name: int(node.name in design.units) for node in problem.graph.nodes if node.optional}
+    strategy = _SameFlowsheet({**held, **design.choices})
+    result = inner.registry.first("solve", Result, model=model, strategy=strategy, run=inner)
+    for text in inner.warnings:
+        if not any(text in found.warnings for found in result.designs):
+            run.warn(text)
+    return result.designs[0] if result.designs else None
+
+
+def _model(problem: Problem, units: Mapping[str, Unit], run: Run) -> Model:
+    problem = replace(problem, graph=with_units(problem.graph, units))
+    model = run.registry.first("model", Model, problem=problem, graph=problem.graph, run=run)
+    return run.registry.first("reformulate", Model, model=model, form="gdp", run=run)
+
+
+class _InnerRun(Run):
+    """It keeps its own messages, but goes by the clock and the Ctrl-C of the run around it."""
+
+    def __init__(self, outer: Run, plugin: object, show: Callable[[], None]) -> None:
+        super().__init__([plugin, *outer.plugins], top=1, gap=outer.gap, solvers=outer.solvers)
+        self._outer, self._show = outer, show
+
+    @property
+    def stop_reason(self) -> Stop:
+        return self._outer.stop_reason
+
+    def time_left(self) -> float:
+        return self._outer.time_left()
+
+    def announce(
+        self, stage: str, structures: Mapping[str, int] | None = None, best: float | None = None
+    ) -> None:
+        self._show()
+
+
+class _Starts:
+    """A plugin with two rungs below the ladder's own, which start from a design's values."""
+
+    def __init__(self, values: Mapping[str, float]) -> None:
+        self._values = values
+
+    @hookimpl
+    def procsyn_initializers(self) -> list[type[Initializer]]:
+        values = self._values
+
+        def known(attempt: Attempt) -> Vector:
+            """Only the units with new variables are estimated. Recycles stay as they had converged."""
+            point = np.array([values.get(variable.name, np.nan) for variable in attempt.variables])
+            return attempt.follow_graph(Solution(attempt.structure, Outcome.CONVERGED, point=point))
+
+        class Known:
+            name: ClassVar[str] = "shortcut"
+            order: ClassVar[float] = 1.0
+
+            def starts(self, attempt: Attempt) -> Iterator[Vector]:
+                yield known(attempt)
+
+        class Simulated:
+            name: ClassVar[str] = "shortcut-staged"
+            order: ClassVar[float] = 2.0
+
+            def starts(self, attempt: Attempt) -> Iterator[Vector]:
+                if (steady := attempt.simulate(known(attempt))) is not None:
+                    yield attempt.meet_specifications(steady)
+
+        return [Known, Simulated]
+
+
+@dataclass(frozen=True)
+class _SameFlowsheet:
+    """The strategy: hold the design's decisions, and step the new counts from their middles."""
+
+    held: Mapping[str, int]
+    name: ClassVar[str] = "refinement"
+
+    def run(self, search: Search) -> None:
+        held = {choice.name: self.held[choice.name] for choice in search.choices if choice.name in self.held}
+        middle: Structure = tuple((choice.lower + choice.upper + 1) // 2 for choice in search.choices)
+        structure = next(search.structures(held, middle))
+        counts = Counts(search, structure)
+        # A second attempt at the same counts takes the next rung.
+        tries = [structure, counts.fullest(), counts.fullest(), counts.fullest()]
+        if not any(counts.attempt(start).point is not None for start in tries):
+            return
+        self._offer(search, counts)
+        for _ in range(_ROUNDS):
+            if not counts.descend(shifts=False):
+                break
+        self._offer(search, counts)
+
+    def _offer(self, search: Search, counts: Counts) -> None:
+        structure, found = counts.best
+        if found.point is not None and all(structure != known.structure for known in search.ranked()):
+            search.offer(found.point)
