@@ -1,9 +1,25 @@
-"""The condition stage."""
+"""The condition stage (Chen et al., "Pyosyn", section 4, step 4)."""
 
-from procsyn import Problem, Superstructure, hookimpl
+from procsyn import Problem, Run, Superstructure, hookimpl
+from procsyn.graph.elements import End
+from procsyn_plugins.conditioning.drawing import Drawing
+from procsyn_plugins.conditioning.tracing import Tracer
+from procsyn_plugins.library import Library
 
 
 @hookimpl
-def procsyn_condition(graph: Superstructure) -> Superstructure:
-    """The user has placed the heaters and compressors."""
-    return graph
+def procsyn_condition(problem: Problem, graph: Superstructure, run: Run) -> Superstructure:
+    """Bring the streams into each annotated inlet to its conditions. The annotations are then spent."""
+    ends = [End(node.name, port.name) for node in graph.nodes for port in node.ports if port.annotation]
+    if not ends:
+        return graph
+    tracer, drawing = Tracer(problem, graph), Drawing(problem, graph.copy(), Library(problem, run))
+    tracer.check(ends)
+    for end in ends:
+        drawing.specify_outlet(end)
+    for end in filter(tracer.is_conditioned, ends):
+        run.checkpoint()
+        drawing.draw(end, tracer.plan(end))
+    for end in ends:
+        drawing.graph.annotate(end, None)
+    return drawing.graph

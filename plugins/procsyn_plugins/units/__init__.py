@@ -10,7 +10,7 @@ from procsyn_plugins.units.energy import EnergyDemand, EnergySupply
 from procsyn_plugins.units.equilibrium_reactor import EquilibriumReactor
 from procsyn_plugins.units.exchanger import Exchanger
 from procsyn_plugins.units.flash import Flash
-from procsyn_plugins.units.heaters import Cooler, Furnace, Heater
+from procsyn_plugins.units.heaters import Cooler, Furnace, Heater, HeatOrCool
 from procsyn_plugins.units.junctions import Bypass, Mixer, Splitter
 from procsyn_plugins.units.kinetic_reactor import CSTR
 from procsyn_plugins.units.kinetics import Arrhenius, ReactingMixture, Reaction
@@ -43,6 +43,7 @@ __all__ = [
     "Feed",
     "Flash",
     "Furnace",
+    "HeatOrCool",
     "Heater",
     "Membrane",
     "Mixer",
@@ -83,6 +84,7 @@ def procsyn_units() -> list[type[Unit]]:
         Recycle,
         Heater,
         Cooler,
+        HeatOrCool,
         Furnace,
         Exchanger,
         Pump,

@@ -6,15 +6,17 @@ from typing import ClassVar
 
 from pyomo.core import value
 
-from procsyn import Expression, Range, Spec, UnitModel, Value
+from procsyn import Expression, Offer, Range, Spec, Task, UnitModel, Value
 from procsyn_plugins.units import guthrie
 from procsyn_plugins.units.costing import Equipment
 from procsyn_plugins.units.specs import one_way, positive
 from procsyn_plugins.units.streams import carry, lose_pressure, saturation, start, within
-from procsyn_plugins.units.utilities import fire, serve
+from procsyn_plugins.units.utilities import fire, serve, serve_either_way
 
 _FIRST_STEP = 500.0
 """With nothing to go by, the estimate moves this much heat, J/mol."""
+_STEAM = 510.0
+"""The hottest to which high-pressure steam is offered, K."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +27,11 @@ class _OneSided(Equipment):
     pressure_drop: Value = 0.0
 
     _sign: ClassVar[int] = 1
+
+    @classmethod
+    def _offer(cls, name: str, task: Task) -> list[Offer]:
+        unit = cls(temperature=task.temperature, vapour_fraction=task.vapour_fraction)
+        return [Offer(name, [unit])] if task.properties else []
 
     def estimate(self, unit: UnitModel) -> None:
         inlet, outlet = unit["inlet"], unit["outlet"]
@@ -46,7 +53,12 @@ class _OneSided(Equipment):
                 )
 
     def _balances(self, unit: UnitModel) -> Expression:
-        """State them, and return the duty."""
+        """State them, and return the duty, which goes one way."""
+        return one_way(
+            unit, f"it cannot {'cool' if self._sign > 0 else 'heat'}: duty", self._duty(unit), 1e-3
+        )
+
+    def _duty(self, unit: UnitModel) -> Expression:
         inlet, outlet = unit["inlet"], unit["outlet"]
         carry(unit, "balance", inlet, outlet, self.vapour_fraction)
         unit.parts["drop"] = lose_pressure(unit, "pressure_drop", inlet, outlet, self.pressure_drop)
@@ -54,7 +66,7 @@ class _OneSided(Equipment):
         moved = self._sign * inlet.total * (outlet.enthalpy - inlet.enthalpy)
         duty = unit.parts["duty"] = unit.define("duty", moved, "W")
         unit.specify("duty", duty, self.duty, "W")
-        return one_way(unit, f"it cannot {'cool' if self._sign > 0 else 'heat'}: duty", duty, 1e-3)
+        return duty
 
     def _middle(self, unit: UnitModel) -> dict[str, float]:
         """The middle of what can be reached of a stated range of temperature."""
@@ -93,11 +105,47 @@ class Heater(_ShellAndTube):
         capital: USD, or a `PowerLaw` in the area (m^2).
     """
 
+    @classmethod
+    def offers(cls, task: Task) -> list[Offer]:
+        return cls._offer("heater", task) if task.kind == "heat" and task.reach <= _STEAM else []
+
 
 class Cooler(_ShellAndTube):
     """Like a `Heater`, on the warmest utility that is cold enough. Its `duty` is the heat removed, W."""
 
     _sign = -1
+
+    @classmethod
+    def offers(cls, task: Task) -> list[Offer]:
+        return cls._offer("cooler", task) if task.kind == "cool" else []
+
+
+class HeatOrCool(_ShellAndTube):
+    """A `Heater` or a `Cooler`, whichever the outlet needs. Its `duty` is negative if it cools, W.
+
+    Its area is for the difference between the utility and the outlet, which errs on the large side.
+    """
+
+    @classmethod
+    def offers(cls, task: Task) -> list[Offer]:
+        is_mine = task.kind == "heat or cool" and task.reach <= _STEAM
+        return cls._offer("heater or cooler", task) if is_mine else []
+
+    def build(self, unit: UnitModel) -> None:
+        inlet, outlet, duty = unit["inlet"], unit["outlet"], self._duty(unit)
+        coefficient = positive(unit, "heat_transfer_coefficient", self.heat_transfer_coefficient, "W/m^2/K")
+        conductance = serve_either_way(unit, "heat", duty, outlet.temperature, inlet.temperature)
+        area = unit.capacity("area", conductance / coefficient, "m^2")
+        self.invest(unit, guthrie.exchanger(unit, area, inlet.pressure), area, "m^2")
+
+    def diagnose(self, unit: UnitModel) -> Iterator[str]:
+        return iter(())
+
+    def _middle(self, unit: UnitModel) -> dict[str, float]:
+        spec = self.temperature
+        if not isinstance(spec, Range) or spec.low is None or spec.high is None or self.duty is not None:
+            return {}
+        return {"temperature": sum(value(unit.value(end, "K")) for end in (spec.low, spec.high)) / 2}
 
 
 class Furnace(_OneSided):
@@ -110,6 +158,10 @@ class Furnace(_OneSided):
         pressure_drop: Pa.
         capital: USD, or a `PowerLaw` in the duty (W).
     """
+
+    @classmethod
+    def offers(cls, task: Task) -> list[Offer]:
+        return cls._offer("furnace", task) if task.kind == "heat" and task.reach > _STEAM else []
 
     def build(self, unit: UnitModel) -> None:
         duty = self._balances(unit)

@@ -1,12 +1,13 @@
 """Raising and lowering the pressure of a stream."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from pyomo.core import value
 
-from procsyn import Expression, ProblemError, Spec, State, UnitModel, Value
+from procsyn import Expression, Offer, ProblemError, Spec, State, Task, UnitModel, Value
 from procsyn_plugins.properties.flashing import flash
 from procsyn_plugins.units import guthrie
 from procsyn_plugins.units.costing import Equipment
@@ -15,6 +16,8 @@ from procsyn_plugins.units.streams import carry, flows, limit_vapour, start, wit
 from procsyn_plugins.units.utilities import above, buy_power, serve
 
 _MOST_STAGES = 10
+_STAGED, _STAGE_RATIO = 3.0, 4.0
+"""Stages are offered above the first pressure ratio, and so many that none exceeds the second."""
 _GAS_COOLER = 280.0  # W/(m^2 K)
 
 
@@ -57,6 +60,11 @@ class Valve(_PressureChanger):
         capital: USD, or a `PowerLaw` in the flow (mol/s). By default it costs nothing.
     """
 
+    @classmethod
+    def offers(cls, task: Task) -> list[Offer]:
+        is_mine = task.kind == "let down" and task.properties
+        return [Offer("valve", [cls(pressure=task.pressure)])] if is_mine else []
+
     def build(self, unit: UnitModel) -> None:
         inlet, outlet = unit["inlet"], unit["outlet"]
         carry(unit, "balance", inlet, outlet)
@@ -81,6 +89,11 @@ class Pump(_PressureChanger):
     """
 
     efficiency: Value = 0.7
+
+    @classmethod
+    def offers(cls, task: Task) -> list[Offer]:
+        is_mine = task.kind == "pump" and task.properties
+        return [Offer("pump", [cls(pressure=task.pressure)])] if is_mine else []
 
     def build(self, unit: UnitModel) -> None:
         inlet, outlet = unit["inlet"], unit["outlet"]
@@ -163,6 +176,15 @@ class Compressor(_PressureChanger):
     efficiency: Value = 0.75
     stages: int = 1
     intercooling: Value = 313.15
+
+    @classmethod
+    def offers(cls, task: Task) -> Iterator[Offer]:
+        if task.kind != "compress" or not task.properties:
+            return
+        yield Offer("one stage", [cls(pressure=task.pressure)])
+        if task.reach > _STAGED:
+            stages = min(max(math.ceil(math.log(task.reach, _STAGE_RATIO)), 2), _MOST_STAGES)
+            yield Offer(f"{stages} stages", [cls(pressure=task.pressure, stages=stages)])
 
     def build(self, unit: UnitModel) -> None:
         if type(self.stages) is not int or not 1 <= self.stages <= _MOST_STAGES:
