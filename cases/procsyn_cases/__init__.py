@@ -17,6 +17,7 @@ from procsyn_cases import (
     two_reactors,
 )
 from procsyn_cases.kaibel import physical
+from procsyn_cases.methanol import generated
 
 
 @hookimpl
@@ -24,6 +25,7 @@ def procsyn_cases() -> dict[str, Callable[[], Problem]]:
     """The cases by name."""
     return {
         "methanol": methanol.build,
+        "methanol-generated": generated.build,
         "eight-process": eight_process.build,
         "hda-shortcut": hda_shortcut.build,
         "kaibel": kaibel.build,

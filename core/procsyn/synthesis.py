@@ -87,6 +87,7 @@ class Task:
         vapour_fraction: Likewise.
         phase: Of the stream, if it is known to have one.
         reach: The hottest (K) to which it heats, or the greatest ratio by which it compresses.
+        dew_point: Of a gas to compress, at the pressure between stages, K; 0 if it is not known.
         step: The reactions, with their conditions settled.
         pressure_drop: Pa.
         lights, heavies: The components to part, each from the most volatile on.
@@ -103,6 +104,7 @@ class Task:
     vapour_fraction: Spec = None
     phase: PhaseKind | None = None
     reach: float = 0.0
+    dew_point: float = 0.0
     step: ReactionStep | None = None
     pressure_drop: Value | None = None
     lights: Sequence[str] = ()

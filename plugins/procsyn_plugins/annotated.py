@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from procsyn import Annotation, Problem, ProblemError, Range, Spec, Superstructure, Value
@@ -49,6 +50,22 @@ def exceeds(first: float, second: float) -> bool:
     return first > second and not math.isclose(first, second)
 
 
+def alternatives_at(graph: Superstructure, end: End) -> list[End]:
+    """For the port of a choice, the same port of each alternative that has it."""
+    options = (
+        (node for node in graph.nodes if node.parent == end.unit)
+        if graph.node(end.unit).single_choice
+        else ()
+    )
+    return [End(node.name, port.name) for node in options for port in node.ports if port.name == end.port]
+
+
+def is_annotated(graph: Superstructure, end: End) -> bool:
+    """Whether a port has an annotation, or all alternatives have one there."""
+    inner = [is_annotated(graph, other) for other in alternatives_at(graph, end)]
+    return graph.node(end.unit).port(end.port).annotation is not None or (bool(inner) and all(inner))
+
+
 class Reader:
     """The ports and streams of a graph, with specifications as numbers."""
 
@@ -56,8 +73,18 @@ class Reader:
         self.graph, self._problem = graph, problem
 
     def annotation(self, end: End) -> Annotation | None:
-        """Of a port."""
-        return self.graph.node(end.unit).port(end.port).annotation
+        """Of a port. A choice that has none of its own takes what covers those of its alternatives."""
+        own = self.graph.node(end.unit).port(end.port).annotation
+        inner = [self.annotation(other) for other in alternatives_at(self.graph, end)]
+        known = [given for given in inner if given]
+        if not known or len(known) < len(inner) or own not in (None, known[0]):
+            return own
+        return known[0] if all(given == known[0] for given in known) else self._covering(known)
+
+    def annotated(self) -> list[End]:
+        """The ports that have an annotation."""
+        ends = (End(node.name, port.name) for node in self.graph.nodes for port in node.ports)
+        return [end for end in ends if is_annotated(self.graph, end)]
 
     def into(self, end: End) -> list[Stream]:
         """The streams that end at a port."""
@@ -98,6 +125,31 @@ class Reader:
             raise ProblemError(f"The range {spec} is empty: its low end is above its high end.")
         return span
 
+    def _covering(self, known: Sequence[Annotation]) -> Annotation:
+        phases = {given.phase for given in known}
+        covering = Annotation(
+            temperature=self._widest([given.temperature for given in known], "K"),
+            pressure=self._widest([given.pressure for given in known], "Pa"),
+            phase=phases.pop() if len(phases) == 1 else None,
+        )
+        if any((given.primary, given.secondary, given.residual) == (None,) * 3 for given in known):
+            return covering
+        names = self.graph.material.components
+        return replace(
+            covering,
+            primary=[c for c in names if all(c in (given.primary or ()) for given in known)],
+            secondary=[c for given in known for c in (*(given.primary or ()), *(given.secondary or ()))],
+            residual=[c for given in known for c in given.residual or ()],
+        )
+
+    def _widest(self, specs: Sequence[Spec], measure: str) -> Spec:
+        """In the words of the ends that it takes."""
+        if all(spec == specs[0] for spec in specs):
+            return specs[0]
+        ranges = [spec if isinstance(spec, Range) else Range(spec, spec) for spec in specs]
+        lowest = min(ranges, key=lambda spec: self.span(spec, measure).low)
+        return Range(lowest.low, max(ranges, key=lambda spec: self.span(spec, measure).high).high)
+
     def _value(self, given: Value, measure: str) -> Span:
         if isinstance(given, Symbol):
             known: dict[str, Spec] = {**self.graph.parameters, **self.graph.variables}
@@ -110,19 +162,37 @@ class Reader:
 
 
 class Routes:
-    """Streams that the user names by their two ends, each a unit or a port."""
+    """Streams that the user names by their two ends, each a unit or a port, unless that is dropped."""
 
     def __init__(self, graph: Superstructure, pairs: Sequence[tuple[str, str]], what: str) -> None:
-        self._pairs = []
+        self._what, self._pairs = what, {}
+        present = {node.name for node in graph.nodes}
+        gone = [end for r in graph.removals for end in (r.source, r.target) if end.unit not in present]
         for pair in pairs:
             with located(f"The {what} stream {pair!r}"):
                 if isinstance(pair, str) or len(pair) != 2 or not all(isinstance(end, str) for end in pair):
                     raise ProblemError("Name its two ends, as in ('feed', 'purge').")
-                self._pairs.append((graph.find_end(pair[0]), graph.find_end(pair[1])))
+                if not any(
+                    f".{whole}".endswith(f".{n}") for n in pair for e in gone for whole in (e, e.unit)
+                ):
+                    self._pairs[pair[0], pair[1]] = graph.find_end(pair[0]), graph.find_end(pair[1])
 
     def has(self, source: End, target: End) -> bool:
         """Whether a stream between these ports is among them."""
-        return any(a in (source, source.unit) and b in (target, target.unit) for a, b in self._pairs)
+        return any(_joins(pair, source, target) for pair in self._pairs.values())
+
+    def unmatched(self, streams: Iterable[tuple[End, End]]) -> list[str]:
+        """A warning for each pair that is none of these streams."""
+        streams = list(streams)
+        return [
+            f"There is no stream from {first!r} to {second!r}, so listing it as {self._what} has no effect."
+            for (first, second), pair in self._pairs.items()
+            if not any(_joins(pair, *ends) for ends in streams)
+        ]
+
+
+def _joins(pair: tuple[End | str, End | str], source: End, target: End) -> bool:
+    return pair[0] in (source, source.unit) and pair[1] in (target, target.unit)
 
 
 def label(end: End) -> str:

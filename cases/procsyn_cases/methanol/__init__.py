@@ -31,6 +31,29 @@ def build() -> Problem:
     """Methanol synthesis: two feeds, two reactors, one or two stages in each of two compressors."""
     plant = Superstructure(SYNGAS)
 
+    feed = add_feeds(plant)
+    feed_compression = compression(plant, "feed_compression")
+    precooler, preheater = plant.add("precooler", Cooler()), plant.add("preheater", Heater())
+    reactor = add_reactors(plant)
+    valve, condenser = plant.add("valve", Valve()), plant.add("condenser", Cooler())
+    flash = plant.add("flash", Flash())
+    recycle_compression = compression(plant, "recycle_compression")
+    product_heater, purge_heater = plant.add("product_heater", Heater()), plant.add("purge_heater", Heater())
+    product, purge = products(plant)
+
+    plant.connect(feed, feed_compression, precooler, preheater)
+    plant.connect(preheater, reactor, temperature=Range("423 K", "873 K"), pressure=Range(low="2.5 MPa"))
+    plant.connect(reactor, valve, temperature=Range("523 K", "873 K"))
+    plant.connect(valve, condenser, flash)
+    plant.connect(flash["liquid"], product_heater, plant.add("product", product))
+    plant.connect(flash["vapour"], recycle_compression, name="recycle", fraction=Range(0.01, 0.99))
+    plant.connect(recycle_compression, precooler)
+    plant.connect(flash["vapour"], purge_heater, plant.add("purge", purge))
+    return problem(plant)
+
+
+def add_feeds(plant: Superstructure) -> Section:
+    """A choice of two grades of syngas."""
     feed = plant.choice("feed")
     for name, (composition, price) in FEEDS.items():
         supply = Feed(
@@ -41,19 +64,21 @@ def build() -> Problem:
             pressure="1 MPa",
         )
         feed.add(name, supply)
-    feed_compression = compression(plant, "feed_compression")
-    precooler, preheater = plant.add("precooler", Cooler()), plant.add("preheater", Heater())
+    return feed
 
+
+def add_reactors(plant: Superstructure) -> Section:
+    """A choice of two catalysts."""
     reactor = plant.choice("reactor")
     for name, (rate_constant, fixed_cost, volume_cost) in REACTORS.items():
         reactor.add(
             name, Reactor(rate_constant, volume="100 m^3", volume_cost=volume_cost), fixed_cost=fixed_cost
         )
+    return reactor
 
-    valve, condenser = plant.add("valve", Valve()), plant.add("condenser", Cooler())
-    flash = plant.add("flash", Flash())
-    recycle_compression = compression(plant, "recycle_compression")
-    product_heater, purge_heater = plant.add("product_heater", Heater()), plant.add("purge_heater", Heater())
+
+def products(plant: Superstructure) -> tuple[Product, Product]:
+    """Methanol, and the purge."""
     product = Product(
         flow=Range(
             plant.parameter("min_production", "0.1 kmol/s"), plant.parameter("max_production", "1 kmol/s")
@@ -63,16 +88,11 @@ def build() -> Problem:
         temperature="400 K",
     )
     purge = Product(price=plant.parameter("purge_price", "0.021 USD/kmol"), temperature="400 K")
+    return product, purge
 
-    plant.connect(feed, feed_compression, precooler, preheater)
-    plant.connect(preheater, reactor, temperature=Range("423 K", "873 K"), pressure=Range(low="2.5 MPa"))
-    plant.connect(reactor, valve, temperature=Range("523 K", "873 K"))
-    plant.connect(valve, condenser, flash)
-    plant.connect(flash["liquid"], product_heater, plant.add("product", product))
-    plant.connect(flash["vapour"], recycle_compression, name="recycle", fraction=Range(0.01, 0.99))
-    plant.connect(recycle_compression, precooler)
-    plant.connect(flash["vapour"], purge_heater, plant.add("purge", purge))
 
+def problem(plant: Superstructure) -> Problem:
+    """The source's objective and measures."""
     measures = Measures(flow="kmol/s", pressure="MPa", cost="kUSD/yr")
     return Problem(plant, "profit", measures=measures, hours_per_year=8500)
 

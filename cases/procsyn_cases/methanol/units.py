@@ -4,12 +4,13 @@ Several are not physical, which is why they are not in the library; docs/cases.m
 The source's coefficients expect flows in kmol/s, temperatures in 100 K and pressures in MPa.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
 from pyomo.core import exp, log
 
-from procsyn import Expression, Range, Relations, State, Unit, UnitModel, Value
+from procsyn import Expression, Offer, Range, Relations, State, Task, Unit, UnitModel, Value
 
 KMOL, HECTOKELVIN, MPA = 1e3, 1e2, 1e6
 GAMMA = 0.23077
@@ -31,6 +32,13 @@ class Compressor(Unit):
 
     ALPHA, EFFICIENCY = 0.72, 0.75
 
+    @classmethod
+    def offers(cls, task: Task) -> Iterator[Offer]:
+        if task.kind == "compress":
+            yield Offer("one_stage", [cls()])
+            if task.reach > 3:
+                yield Offer("two_stage", [cls(), Cooler(), cls()], fixed_cost="50 kUSD/yr")
+
     def build(self, unit: UnitModel) -> None:
         inlet, outlet = unit["inlet"], unit["outlet"]
         ratio = unit.variable("temperature ratio", Range(0, 1.74))
@@ -50,6 +58,11 @@ class _Exchanger(Unit):
     SIGN: ClassVar[int]
     UTILITY: ClassVar[str]
     PRICE: ClassVar[str]
+
+    @classmethod
+    def offers(cls, task: Task) -> Iterator[Offer]:
+        if task.kind == ("heat" if cls.SIGN > 0 else "cool"):
+            yield Offer(cls.UTILITY, [cls()])
 
     def build(self, unit: UnitModel) -> None:
         inlet, outlet = unit["inlet"], unit["outlet"]
@@ -76,6 +89,11 @@ class Cooler(_Exchanger):
 class Valve(Unit):
     """Lets the gas down, and cools it as an expander would."""
 
+    @classmethod
+    def offers(cls, task: Task) -> Iterator[Offer]:
+        if task.kind == "let down":
+            yield Offer("valve", [cls()])
+
     def build(self, unit: UnitModel) -> None:
         inlet, outlet = unit["inlet"], unit["outlet"]
         unit.equation("balance", same_flows(outlet, inlet))
@@ -93,6 +111,7 @@ class Reactor(Unit):
     volume: Value
     volume_cost: Value
 
+    role = "reaction"
     STOICHIOMETRY: ClassVar = {"H2": -1.0, "CO": -0.5, "CH3OH": 0.5, "CH4": 0.0}
     HEAT_OF_REACTION: ClassVar = -15.0  # J per mol of H2
 
@@ -129,6 +148,7 @@ class Flash(Unit):
     """Raoult's law at the inlet's temperature and pressure, with no energy balance."""
 
     outlets = ("vapour", "liquid")
+    role = "separation"
 
     # ln(p / mmHg) = A - B / (T - C). The coefficients belong to T + C; the sign is the source's.
     ANTOINE: ClassVar = {

@@ -127,6 +127,14 @@ class Superstructure(Section):
         """Store a unit in the place of the one of its name. Its streams stay."""
         self._network.nodes[self.node(node.name).name]["node"] = node
 
+    def remove_node(self, name: str) -> None:
+        """Remove a unit, the units in it and all their streams. Rules that name them stay."""
+        gone = {other for other in self._network if f"{other}.".startswith(f"{self.node(name).name}.")}
+        self._network.remove_nodes_from(gone)
+        self._streams = {
+            n: s for n, s in self._streams.items() if gone.isdisjoint((s.source.unit, s.target.unit))
+        }
+
     def disconnect(self, name: str) -> None:
         """Remove the named stream."""
         stream = self._streams.pop(resolve("stream", name, self._streams))

@@ -1,7 +1,6 @@
 """The condition stage (Chen et al., "Pyosyn", section 4, step 4)."""
 
 from procsyn import Problem, Run, Superstructure, hookimpl
-from procsyn.graph.elements import End
 from procsyn_plugins.conditioning.drawing import Drawing
 from procsyn_plugins.conditioning.tracing import Tracer
 from procsyn_plugins.library import Library
@@ -10,11 +9,12 @@ from procsyn_plugins.library import Library
 @hookimpl
 def procsyn_condition(problem: Problem, graph: Superstructure, run: Run) -> Superstructure:
     """Bring the streams into each annotated inlet to its conditions. The annotations are then spent."""
-    ends = [End(node.name, port.name) for node in graph.nodes for port in node.ports if port.annotation]
-    if not ends:
+    if not any(port.annotation for node in graph.nodes for port in node.ports):
         return graph
     tracer, drawing = Tracer(problem, graph), Drawing(problem, graph.copy(), Library(problem, run))
-    tracer.check(ends)
+    tracer.check(ends := tracer.annotated())
+    for text in tracer.unmatched():
+        run.warn(text)
     for end in ends:
         drawing.specify_outlet(end)
     for end in filter(tracer.is_conditioned, ends):

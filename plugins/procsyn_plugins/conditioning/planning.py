@@ -176,10 +176,9 @@ class Planner:
         cold = min(cold * least ** _EXPONENTS[0], cold if least < 2 else _COOLED * 2 ** _EXPONENTS[0])
         now = replace(now, temperature=Span(cold, hot * max(most, 1.1) ** _EXPONENTS[1]), vapour=VAPOUR)
         target = None if then_falls else self._inlet.wants.pressure
-        return [
-            *steps,
-            Step(self._task("compress", now, pressure=target, reach=most), why, least > _ONE_STAGE),
-        ], now
+        task = self._task("compress", now, pressure=target, reach=most)
+        task = replace(task, dew_point=self._dew_point(now, wanted.top / 2))
+        return [*steps, Step(task, why, least > _ONE_STAGE)], now
 
     def _throttled(self, now: Condition) -> Span:
         """The temperatures after a valve."""
@@ -197,7 +196,8 @@ class Planner:
         phase, target = inlet.wants.phase if self._package else None, inlet.wants.temperature
         heats, cools = exceeds(wanted.low, has.low), exceeds(has.high, wanted.high)
         if isinstance(target, Range) and not inlet.is_sink and not has.is_same(wanted):
-            heats |= math.isfinite(wanted.high) and exceeds(wanted.high, has.low)
+            is_worth_heating = inlet.role != "separation" or not exceeds(has.high, wanted.high)
+            heats |= is_worth_heating and math.isfinite(wanted.high) and exceeds(wanted.high, has.low)
             cools |= wanted.low > 0 and exceeds(has.high, wanted.low)
         why = f"from {_kelvin(has)} to {_kelvin(wanted)}"
         if phase and now.vapour != PHASES[phase] and not (heats or cools or wanted.is_fixed):
@@ -205,7 +205,7 @@ class Planner:
         if any(arrival.as_is for arrival in self._arrivals):
             target = None  # those streams join afterwards
         task = self._task("heat", now, temperature=target, vapour_fraction=self._vapour_wanted(now, phase))
-        task = replace(task, reach=wanted.top or self._dew_point(now) if heats else 0.0)
+        task = replace(task, reach=(wanted.top or self._dew_point(now, self._pressure.top)) if heats else 0.0)
         if heats and cools:
             return [Step(replace(task, kind="heat or cool"), why)]
         return [Step(replace(task, kind="heat" if heats else "cool"), why)] if heats or cools else []
@@ -219,10 +219,12 @@ class Planner:
             return 0.0 if is_open and now.vapour.low > 0 else Range(high=0)
         return None
 
-    def _dew_point(self, now: Condition) -> float:
-        if not (self._package and now.mixture and self._pressure.top):
-            return now.temperature.top
-        return flash(self._package, now.mixture, self._pressure.top, vapour_fraction=1).temperature
+    def _dew_point(self, now: Condition, pressure: float) -> float:
+        """Zero if it has none, or if that is not known."""
+        if not (self._package and now.mixture and pressure):
+            return 0.0
+        state = flash(self._package, now.mixture, pressure, vapour_fraction=1)
+        return state.temperature if state.is_met else 0.0
 
     def _result(self, mixed: Condition, is_changed: bool) -> Condition:
         inlet = self._inlet

@@ -46,6 +46,10 @@ class Tracer(Reader):
                 if wants.phase not in (None, *PHASES):
                     raise unknown_name("phase", wants.phase, PHASES)
 
+    def unmatched(self) -> list[str]:
+        """Warnings of unconditioned streams that do not exist."""
+        return self._as_is.unmatched((self._origin(stream), stream.target) for stream in self.graph.streams)
+
     def stated(self, end: End) -> Annotation:
         """A port's annotation, without the conditions that streams do not have."""
         given, material = self.annotation(end) or Annotation(), self.graph.material

@@ -4,7 +4,10 @@ from collections.abc import Iterator
 from itertools import product
 
 from procsyn import Superstructure
-from procsyn.graph.elements import End, Stream
+from procsyn.graph.elements import End, Removal, Stream
+from procsyn_plugins.annotated import is_annotated
+
+_UNLIKE = "Rule 6: one port carries material and the other energy"
 
 
 def connect_all(graph: Superstructure) -> None:
@@ -15,8 +18,10 @@ def connect_all(graph: Superstructure) -> None:
         sources = [end for end in _annotated(graph, section, leaving=True) if end not in starts]
         targets = [end for end in _annotated(graph, section, leaving=False) if end not in ends]
         for source, target in product(sources, targets):
-            if _is_energy(graph, source) == _is_energy(graph, target):  # Rule 6: no other stream can be drawn
+            if _is_energy(graph, source) == _is_energy(graph, target):
                 graph.add_stream(Stream(graph.stream_name(source, target), source, target))
+            elif (removal := Removal(source, target, (_UNLIKE,))) not in graph.removals:
+                graph.removals.append(removal)  # a graph cannot hold such a stream until it is screened
 
 
 def _annotated(graph: Superstructure, section: str, leaving: bool) -> Iterator[End]:
@@ -24,7 +29,8 @@ def _annotated(graph: Superstructure, section: str, leaving: bool) -> Iterator[E
     for node in graph.nodes:
         if section in (node.parent, node.name):
             ports = node.outlets if leaving == (node.parent == section) else node.inlets
-            yield from (End(node.name, port.name) for port in ports if port.annotation)
+            ends = (End(node.name, port.name) for port in ports)
+            yield from (end for end in ends if is_annotated(graph, end))
 
 
 def _is_energy(graph: Superstructure, end: End) -> bool:

@@ -45,6 +45,7 @@ class Membrane(Equipment):
     price: Value = 200.0
 
     outlets = ("retentate", "permeate")
+    role = "separation"
 
     def build(self, unit: UnitModel) -> None:
         inlet, retentate, permeate = unit["inlet"], unit["retentate"], unit["permeate"]

@@ -18,6 +18,7 @@ from procsyn_plugins.units.utilities import above, buy_power, serve
 _MOST_STAGES = 10
 _STAGED, _STAGE_RATIO = 3.0, 4.0
 """Stages are offered above the first pressure ratio, and so many that none exceeds the second."""
+_COOLED, _SUPERHEAT = 313.15, 10.0  # K
 _GAS_COOLER = 280.0  # W/(m^2 K)
 
 
@@ -175,7 +176,7 @@ class Compressor(_PressureChanger):
 
     efficiency: Value = 0.75
     stages: int = 1
-    intercooling: Value = 313.15
+    intercooling: Value = _COOLED
 
     @classmethod
     def offers(cls, task: Task) -> Iterator[Offer]:
@@ -184,7 +185,10 @@ class Compressor(_PressureChanger):
         yield Offer("one stage", [cls(pressure=task.pressure)])
         if task.reach > _STAGED:
             stages = min(max(math.ceil(math.log(task.reach, _STAGE_RATIO)), 2), _MOST_STAGES)
-            yield Offer(f"{stages} stages", [cls(pressure=task.pressure, stages=stages)])
+            coolest = max(_COOLED, math.ceil(task.dew_point + _SUPERHEAT))
+            yield Offer(
+                f"{stages} stages", [cls(pressure=task.pressure, stages=stages, intercooling=coolest)]
+            )
 
     def build(self, unit: UnitModel) -> None:
         if type(self.stages) is not int or not 1 <= self.stages <= _MOST_STAGES:

@@ -15,6 +15,8 @@ class _Reactor(PricedByThroughput):
     temperature: Spec = None
     pressure: Spec = None
 
+    role = "reaction"
+
     def estimate(self, unit: UnitModel) -> None:
         start_shortcut(unit)
 

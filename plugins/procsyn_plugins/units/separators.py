@@ -27,6 +27,7 @@ class ComponentSeparator(PricedByThroughput):
     pressure: Spec = None
 
     outlets = ("top", "bottom")
+    role = "separation"
 
     def build(self, unit: UnitModel) -> None:
         inlet, top, bottom = unit["inlet"], unit["top"], unit["bottom"]

@@ -34,6 +34,8 @@ class Shell(Equipment):
     pressure: Spec = None
     efficiency: Value = 1.0
 
+    role = "separation"
+
     def _top_pressure(self, unit: UnitModel, feed: State) -> Expression:
         if self.pressure is None:
             return feed.pressure
