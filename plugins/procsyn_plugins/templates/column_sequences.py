@@ -1,8 +1,9 @@
 """Every sequence of sharp splits, as a state-equipment network (Ma et al., 2021, section 4.1)."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 
 from procsyn import Connectable, Handle, ProblemError, Section, Spec, Unit, UnitModel, at_most, exactly
@@ -35,13 +36,23 @@ def column_sequences(
         purity: The least mole fraction of a cut in its outlet: one value, or one for each cut that needs it.
     """
     members = _members(cuts)
+    splits = [partial(Section.add, unit=column) for column in _keyed(members, columns)]
+    section = parent.section(name, outlets=list(members))
+    draw_sequences(section, section["inlet"], members, splits, purity)
+    return section
+
+
+def draw_sequences(
+    section: Section,
+    source: Connectable,
+    members: Mapping[str, Sequence[str]],
+    splits: Sequence[Callable[[Section, str], Handle]],
+    purity: Spec | Mapping[str, Spec] = None,
+) -> None:
+    """The same from a `source` to the outlets of a section. Each split draws its unit under a given name."""
     names, last = list(members), len(members) - 1
-    section = parent.section(name, outlets=names)
-    stills = [
-        section.add(f"{a}|{b}", column)
-        for (a, b), column in zip(pairwise(names), _keyed(members, columns), strict=True)
-    ]
-    mixtures = _mixtures(section, members, purity)
+    stills = [draw(section, f"{a}|{b}") for (a, b), draw in zip(pairwise(names), splits, strict=True)]
+    mixtures = _mixtures(section, source, members, purity)
     makers: dict[Span, list[Handle]] = defaultdict(list)
     takers: dict[Span, list[Handle]] = defaultdict(list)
     for split, still in enumerate(stills):
@@ -60,7 +71,6 @@ def column_sequences(
     for rivals in (*makers.values(), *takers.values()):
         if len(rivals) > 1:
             section.require(at_most(1, *rivals))
-    return section
 
 
 @dataclass(frozen=True)
@@ -107,16 +117,20 @@ def _keyed(
 
 
 def _mixtures(
-    section: Section, members: Mapping[str, Sequence[str]], purity: Spec | Mapping[str, Spec]
+    section: Section,
+    source: Connectable,
+    members: Mapping[str, Sequence[str]],
+    purity: Spec | Mapping[str, Spec],
 ) -> dict[Span, Connectable]:
-    """A junction for each mixture that may arise. The whole feed is the inlet; a lone cut is a product."""
+    """A junction for each mixture that may arise. The whole feed is the source; a lone cut is a product."""
     names, last = list(members), len(members) - 1
     wanted = purity if isinstance(purity, Mapping) else dict.fromkeys(names, purity)
     for name in set(wanted).difference(names):
         raise unknown_name("cut", name, names)
-    mixtures: dict[Span, Connectable] = {(0, last): section["inlet"]}
+    mixtures: dict[Span, Connectable] = {(0, last): source}
     for first, name in enumerate(names):
-        mixtures[first, first] = section.add(f"{name} cut", _Cut(tuple(members[name]), wanted.get(name)))
+        pipe = Mixer() if wanted.get(name) is None else _Cut(tuple(members[name]), wanted[name])
+        mixtures[first, first] = section.add(f"{name} cut", pipe)
         section.connect(mixtures[first, first], section[name])
         for end in range(first + 1, last + (first > 0)):
             mixtures[first, end] = section.add(f"{', '.join(names[first : end + 1])} mixture", Mixer())

@@ -21,6 +21,7 @@ from procsyn_plugins.units.reacting import Cooled
 from procsyn_plugins.units.reactors import ConversionReactor, YieldReactor
 from procsyn_plugins.units.recycle import Recycle
 from procsyn_plugins.units.separators import ComponentSeparator
+from procsyn_plugins.units.stoichiometric_reactor import StoichiometricReactor
 from procsyn_plugins.units.terminals import Feed, Product
 
 __all__ = [
@@ -56,6 +57,7 @@ __all__ = [
     "ShortcutColumn",
     "SideDraw",
     "Splitter",
+    "StoichiometricReactor",
     "Turbine",
     "Valve",
     "YieldReactor",
@@ -76,6 +78,7 @@ def procsyn_units() -> list[type[Unit]]:
         CSTR,
         PFR,
         EquilibriumReactor,
+        StoichiometricReactor,
         ComponentSeparator,
         Column,
         ShortcutColumn,

@@ -1,24 +1,23 @@
 """A reactor whose outlet is at chemical equilibrium."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 from pyomo.core import Var, exp, log, value
 
-from procsyn import Expression, ProblemError, UnitModel, Value
+from procsyn import Expression, Offer, ProblemError, Task, UnitModel, Value
 from procsyn.errors import located
 from procsyn.properties import PhaseKind
 from procsyn_plugins.units.chemistry import Chemistry, Mixture
 from procsyn_plugins.units.kinetics import Reaction
-from procsyn_plugins.units.reacting import EXTENTS, ReactingVessel, start
+from procsyn_plugins.units.reacting import EXTENTS, RESIDENCE_TIMES, ReactingVessel, start
 
 _TRACE = 1e-10
 """Added to the feed of each species, so that a reaction with nothing to work on has an equilibrium too."""
 _LOGARITHMS = (-2000.0, 10.0)
-_RESIDENCE_TIMES = {"vapour": 10.0, "liquid": 600.0}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +40,12 @@ class EquilibriumReactor(ReactingVessel):
     _can_be_cooled: ClassVar[bool] = False
     _trace: ClassVar[float] = _TRACE
 
+    @classmethod
+    def offers(cls, task: Task) -> Iterable[Offer]:
+        reactions = task.step.reactions if task.step and task.phase else ()
+        is_suited = all(r.is_reversible and r.rate is None and r.conversion is None for r in reactions)
+        return cls._offered(task) if reactions and is_suited else ()
+
     def build(self, unit: UnitModel) -> None:
         chemistry, block, outlet = Chemistry(unit, self.reactions, self.phase), unit.block, unit["outlet"]
         unit.properties  # noqa: B018 (an error if there is no package)
@@ -59,7 +64,7 @@ class EquilibriumReactor(ReactingVessel):
                 leaving.total
             )
             unit.equation(f"equilibrium of {step.reaction}", actual == quotient)
-        given = _RESIDENCE_TIMES[self.phase] if self.residence_time is None else self.residence_time
+        given = RESIDENCE_TIMES[self.phase] if self.residence_time is None else self.residence_time
         time = chemistry.positive("residence_time", given, "s")
         volume = time * outlet.total / getattr(unit.equilibrium(outlet), self.phase).density
         unit.report("residence time", lambda: value(time), "s")

@@ -1,11 +1,12 @@
 """A drum that parts vapour from liquid."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from pyomo.core import sqrt, value
 
-from procsyn import Equilibrium, Expression, Range, Spec, State, UnitModel, Value
+from procsyn import Equilibrium, Expression, Offer, Range, Spec, State, Task, UnitModel, Value
 from procsyn_plugins.properties.flashing import flash
 from procsyn_plugins.units import guthrie
 from procsyn_plugins.units.costing import Equipment
@@ -44,6 +45,12 @@ class Flash(Equipment):
     heat_transfer_coefficient: Value = 570.0
 
     outlets = ("vapour", "liquid")
+    role = "separation"
+
+    @classmethod
+    def offers(cls, task: Task) -> Iterable[Offer]:
+        if task.kind == "flash" and task.properties:
+            yield Offer("flash", [cls(pressure=task.pressure, vapour_fraction=task.vapour_fraction)])
 
     def build(self, unit: UnitModel) -> None:
         inlet, drum = unit["inlet"], unit.state("drum")

@@ -2,13 +2,13 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, ClassVar
 
 from pyomo.core import Var, value
 
-from procsyn import Expression, ProblemError, Range, Spec, UnitModel, Value
+from procsyn import Expression, Offer, ProblemError, Range, Spec, Task, UnitModel, Value
 from procsyn.errors import unknown_name
 from procsyn_plugins.units.chemistry import Chemistry, Mixture
 from procsyn_plugins.units.marching import March, Point
@@ -37,6 +37,15 @@ class KineticReactor(ReactingVessel):
     conversion: Spec = None
     key: str | None = None
     density: Value | None = None
+
+    _usual_phases: ClassVar[Sequence[str]] = ("liquid", "vapour")
+
+    @classmethod
+    def offers(cls, task: Task) -> Iterable[Offer]:
+        step = task.step
+        if step is None or task.phase not in cls._usual_phases or any(r.rate is None for r in step.reactions):
+            return ()
+        return cls._offered(task, conversion=step.reactions[0].conversion, density=step.density)
 
     def build(self, unit: UnitModel) -> None:
         chemistry = Chemistry(unit, self.reactions, self.phase, self.density)
@@ -186,6 +195,8 @@ class CSTR(KineticReactor):
 
     `KineticReactor` and `ReactingVessel` explain the arguments, as does docs/reactors.md.
     """
+
+    _usual_phases: ClassVar[Sequence[str]] = ("liquid",)
 
     def _contents(self, unit: UnitModel, chemistry: Chemistry, feed: Mapping[str, Any]) -> Mixture:
         time, temperature = unit.block.space_time, unit.parts["temperature"]

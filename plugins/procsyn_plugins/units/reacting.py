@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from functools import partial
 from typing import Any, ClassVar, Literal
 
 from pyomo.core import Var, value
 
-from procsyn import Expression, Range, Spec, UnitModel, Value
+from procsyn import Expression, Offer, ProblemError, Range, Spec, Task, UnitModel, Value
 from procsyn.errors import unknown_name
 from procsyn.properties import PhaseKind
 from procsyn_plugins.units import guthrie
@@ -26,6 +26,8 @@ _ROUND_OFF, _LARGE_HEAT = 0.01, 2e4
 """J/mol. A large heat of reaction outweighs any heat of mixing."""
 _TRANSFER = {"liquid": 570.0, "vapour": 280.0}
 """Assumed coefficients of heat transfer to a utility, W/(m^2 K)."""
+RESIDENCE_TIMES = {"vapour": 10.0, "liquid": 600.0}
+"""Assumed where no rate gives the size, s."""
 _SATURATED = 1.001
 _ATMOSPHERE = 101325.0
 
@@ -58,6 +60,7 @@ class ReactingVessel(Equipment):
         pressure_drop: Pa.
         length_to_diameter: Of the vessel.
         material_factor: Guthrie's Fm: 1 for carbon steel.
+        ratios: Between two components of its feed, as in ``{"hydrogen / toluene": Range(low=5)}``.
     """
 
     reactions: Reaction | Sequence[Reaction]
@@ -69,7 +72,9 @@ class ReactingVessel(Equipment):
     pressure_drop: Value | None = None
     length_to_diameter: Value = 2.0
     material_factor: Value = 1.0
+    ratios: Mapping[str, Spec] = field(default_factory=dict)
 
+    role = "reaction"
     _can_be_cooled: ClassVar[bool] = True
     _trace: ClassVar[float] = 0.0
 
@@ -82,6 +87,25 @@ class ReactingVessel(Equipment):
         if self.thermal not in modes and not (self._can_be_cooled and isinstance(self.thermal, Cooled)):
             raise unknown_name("thermal mode", self.thermal, modes + ["Cooled(...)"] * self._can_be_cooled)
 
+    @classmethod
+    def _offered(cls, task: Task, **own: Any) -> Iterator[Offer]:
+        """One for each thermal mode of the task's step."""
+        step = task.step
+        assert step is not None
+        modes = [step.thermal] if isinstance(step.thermal, str) else step.thermal
+        for mode in modes:
+            limit = None if step.max_temperature is None else Range(high=step.max_temperature)
+            reactor = cls(
+                tuple(step.reactions),
+                phase=task.phase or "liquid",
+                thermal=mode,  # type: ignore[arg-type]
+                temperature=limit if mode == "adiabatic" else task.temperature,
+                pressure_drop=task.pressure_drop,
+                ratios={" / ".join(pair): spec for pair, spec in step.ratios.items()},
+                **own,
+            )
+            yield Offer(f"{mode} {cls.__name__}" if len(modes) > 1 else cls.__name__, [reactor])
+
     def diagnose(self, unit: UnitModel) -> Iterator[str]:
         return other_phase(unit, self.phase)
 
@@ -90,6 +114,10 @@ class ReactingVessel(Equipment):
         inlet, outlet = unit["inlet"], unit["outlet"]
         unit.block.feed = feed = Var(unit.components, bounds=(-0.05, 1.05), initialize=1 / len(inlet.flow))
         unit.equation("feed composition", {c: inlet.flow[c] == feed[c] * inlet.total for c in feed})
+        for pair, spec in self.ratios.items():
+            if len(names := [name.strip() for name in pair.split("/")]) != 2:
+                raise ProblemError(f"{pair!r} is not a ratio. Write it like 'hydrogen / toluene'.")
+            unit.specify(pair, inlet.flow[names[0]], spec, per=inlet.flow[names[1]])
         if self.pressure_drop is not None:
             drop = chemistry.positive("pressure_drop", self.pressure_drop, "Pa", or_zero=True)
             unit.equation("pressure drop", outlet.pressure == inlet.pressure - drop)

@@ -1,24 +1,25 @@
 """The Fenske-Underwood-Gilliland column."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, fields
 from typing import Literal
 
 from pyomo.core import Var, exp, log, sqrt, value
 
-from procsyn import Expression, Phase, ProblemError, Range, Spec, UnitModel
+from procsyn import Expression, Offer, Phase, ProblemError, Range, Spec, Task, UnitModel
 from procsyn.errors import unknown_name
 from procsyn_plugins.properties.flashing import flash
 from procsyn_plugins.properties.maths import logistic
 from procsyn_plugins.units.columns.column import Column
 from procsyn_plugins.units.columns.diagnosis import Pair
 from procsyn_plugins.units.columns.obstacles import uncondensed
-from procsyn_plugins.units.columns.presized import PresizedColumn, sections
+from procsyn_plugins.units.columns.presized import PresizedColumn, leeway, sections
 from procsyn_plugins.units.columns.shell import Shell, end_exchangers, start
 from procsyn_plugins.units.columns.shortcuts import FeedAnalysis, gilliland, kirkbride, underwood
 from procsyn_plugins.units.specs import fraction
 
 _RECOVERIES = (0.5, 1 - 1e-8)
+_LEAST_RATIO = 1e-3
 _MOST_BETWEEN = 0.01
 """The share of the feed that may boil midway between the keys. Underwood's one root does not cover more."""
 
@@ -34,6 +35,7 @@ class ShortcutColumn(Shell):
         light_recovery, heavy_recovery: The share of each key that leaves at its own end, above 0.5.
         reflux_factor: The reflux ratio over its minimum, above 1.
         condenser: The distillate is liquid ("total") or vapour ("partial").
+        condenser_temperature: K.
         efficiency: Overall: equilibrium stages over trays.
     """
 
@@ -44,8 +46,23 @@ class ShortcutColumn(Shell):
     heavy_recovery: Spec = 0.99
     reflux_factor: Spec = Range(1.05, 5)
     condenser: Literal["total", "partial"] = "total"
+    condenser_temperature: Spec = None
 
     outlets = ("top", "bottom")
+
+    @classmethod
+    def offers(cls, task: Task) -> Iterable[Offer]:
+        if task.kind == "separate" and not task.obstacle:
+            column = cls(
+                task.lights[-1],
+                task.heavies[0],
+                light_recovery=task.light_recovery,
+                heavy_recovery=task.heavy_recovery,
+                pressure=task.pressure,
+                condenser="partial" if task.is_gas else "total",
+                condenser_temperature=task.temperature,
+            )
+            yield Offer("column", [column])
 
     def __post_init__(self) -> None:
         if self.condenser not in ("total", "partial"):
@@ -64,12 +81,13 @@ class ShortcutColumn(Shell):
             "feed", [feed.enthalpy == inlet.enthalpy, *(feed.flow[c] == f for c, f in inlet.flow.items())]
         )
         upper, lower = (unit.equilibrium(end, saturated=True) for end in (top, bottom))
+        unit.specify("condenser temperature", top.temperature, self.condenser_temperature, "K")
         vented = int(self.condenser == "partial")
         unit.equation("saturation", [top.vapour_fraction == vented, bottom.vapour_fraction == 0])
         above, below = (end.liquid.k_values(end.vapour) for end in (upper, lower))
         key = above[self.heavy_key] * below[self.heavy_key]
         logs = {
-            c: unit.define(f"ln volatility of {c}", log(above[c] * below[c] / key) / 2)
+            c: unit.define(f"ln volatility of {c}", log(above[c] * below[c] / key) / 2, shown=False)
             for c in unit.components
         }
         # The mean alone could stay above one with a product beyond an azeotrope.
@@ -82,7 +100,8 @@ class ShortcutColumn(Shell):
             unit.specify(f"{name} between its keys", between, Range(high=_MOST_BETWEEN), per=inlet.total)
         fewest = self._fenske(unit, logs)
         ratio, least = self._underwood(unit, {c: exp(size) for c, size in logs.items()}, feed.vapour_fraction)
-        excess = gilliland(unit.define("reflux excess", (ratio - least) / (ratio + 1), "", Range(1e-6, 1)))
+        spare = unit.define("reflux excess", (ratio - least) / (ratio + 1), "", Range(1e-6, 1), shown=False)
+        excess = gilliland(spare)
         stages = unit.define("stages", (fewest + excess) / (1 - excess), "", Range(1, 1000))
         cooling = self._condense(unit, upper.liquid, ratio)
         latent = lower.vapour.enthalpy - lower.liquid.enthalpy
@@ -95,7 +114,7 @@ class ShortcutColumn(Shell):
 
     def rigorous(self, variables: Mapping[str, float]) -> Column:
         """A `Column` with the same specifications, whose trays may vary around these."""
-        above, below = sections(variables["trays"], variables["feed tray"])
+        above, below = map(leeway, sections(variables))
         return PresizedColumn(
             self.light_key,
             self.heavy_key,
@@ -103,7 +122,8 @@ class ShortcutColumn(Shell):
             heavy_recovery=_same_recovery(self.heavy_recovery),
             above_feed=above,
             below_feed=below,
-            reflux_ratio=Range(0.01, max(100, 3 * variables["reflux ratio"])),
+            reflux_ratio=Range(_LEAST_RATIO, max(100, 3 * variables["reflux ratio"])),
+            boilup_ratio=Range(low=_LEAST_RATIO),
             condenser=self.condenser,
             sized=variables,
             **{shared.name: getattr(self, shared.name) for shared in fields(Shell)},

@@ -1,0 +1,107 @@
+"""Drawing the liquid separation: a stabilizer if gases are dissolved, then every sequence of the splits."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from procsyn import Connectable, Offer, ProblemError, Range, Section, Superstructure, Task
+from procsyn_plugins.generation.cuts import Cut, Cuts
+from procsyn_plugins.generation.figures import ATMOSPHERE, Amounts, Figures, bar
+from procsyn_plugins.generation.terminals import Demand
+from procsyn_plugins.library import Library, place
+from procsyn_plugins.templates.column_sequences import draw_sequences
+
+VENT = "off-gas"
+_STRIPPING, _MOST_BOILED = 8.0, 0.015
+"""A drum that boils off this many times the dissolved gas will do, while that is less than this share."""
+_STABILIZER = 10e5
+
+
+@dataclass(frozen=True)
+class Train:
+    """The section, with an outlet for each cut, and for the `VENT` if it has one.
+
+    Attributes:
+        pressure: The least and the most at those outlets, Pa.
+    """
+
+    section: Section
+    pressure: tuple[float, float]
+    is_vented: bool
+
+
+def draw_train(
+    graph: Superstructure,
+    cuts: Cuts,
+    liquid: Amounts,
+    gases: Sequence[str],
+    pressure: float,
+    tools: tuple[Library, Figures],
+) -> Train | None:
+    """For a liquid that arrives at no less than `pressure`. None if it needs no unit."""
+    library, figures = tools
+    dissolved = sum(liquid[name] for name in gases) / sum(liquid.values())
+    is_vented = bool(gases) and (len(cuts.all) > 1 or _is_spoilt(cuts.all[0], dissolved))
+    if len(cuts.all) < 2 and not is_vented:
+        return None
+    names = [cut.name for cut in cuts.all]
+    section = graph.section("separation", outlets=[*[VENT] * is_vented, *names])
+    source: Connectable = section["inlet"]
+    pressures = [end for split in range(len(names) - 1) for end in cuts.pressures(split)]
+    if is_vented:
+        task, level = _stabilizing(cuts, gases, dissolved, pressure, figures)
+        stabilizer = place(section, "stabilizer", _offers(library, task, cuts.all[:1]), ("top", "bottom"))
+        section.connect(source, stabilizer)
+        section.connect(stabilizer["top"], section[VENT])
+        source, pressures = stabilizer["bottom"], pressures or [level]
+        graph.notes.append(f"A stabilizer takes the dissolved {', '.join(gases)} out of the liquid.")
+    if len(names) == 1:
+        section.connect(source, section[names[0]])
+    else:
+        offers = [_offers(library, task, cuts.all[n : n + 2]) for n, task in enumerate(cuts.tasks())]
+        splits = [partial(place, offers=offered, outlets=("top", "bottom")) for offered in offers]
+        draw_sequences(section, source, {cut.name: cut.components for cut in cuts.all}, splits)
+        graph.notes.append(f"Columns part these cuts, in any order: {' | '.join(names)}.")
+    return Train(section, (min(pressures), max(pressures)), is_vented)
+
+
+def _is_spoilt(cut: Cut, dissolved: float) -> bool:
+    return isinstance(cut.destination, Demand) and dissolved > 0.3 * (
+        1 - sum(cut.destination.purities.values())
+    )
+
+
+def _stabilizing(
+    cuts: Cuts, gases: Sequence[str], dissolved: float, pressure: float, figures: Figures
+) -> tuple[Task, float]:
+    """A heated drum for a trace of gas, and otherwise a column with a partial condenser."""
+    if (boiled := max(_STRIPPING * dissolved, 1e-3)) <= _MOST_BOILED:
+        level = min(pressure, max(cuts.lowest_pressure, 1.2 * ATMOSPHERE))
+        task = Task(
+            "flash", properties=figures.package, pressure=bar(level, level), vapour_fraction=round(boiled, 4)
+        )
+        return task, level
+    level = max(min(pressure, _STABILIZER), 1.5 * cuts.lowest_pressure)
+    return Task(
+        "separate",
+        properties=figures.package,
+        lights=gases,
+        heavies=cuts.all[0].components,
+        pressure=bar(level, level),
+        temperature=Range(low=f"{figures.coldest[-1]:g} K"),
+        light_recovery=Range(0.99, 0.99999),
+        heavy_recovery=Range(0.9, 0.99999),
+        is_gas=True,
+    ), level
+
+
+def _offers(library: Library, task: Task, cuts: Sequence[Cut]) -> list[Offer]:
+    if offers := library.offers(task):
+        return offers
+    wanted = [cut.destination.name for cut in cuts if isinstance(cut.destination, Demand)]
+    where = f"Product {wanted[0]!r}: no" if wanted else "No"
+    parts = f"part {task.lights[-1]} from {task.heavies[0]}" if task.lights else "flash a liquid"
+    raise ProblemError(
+        f"{where} unit of the library can {parts}{': ' * bool(task.obstacle)}{task.obstacle}. "
+        "Ask for a lower purity, let them leave together, or draw a unit for it."
+    )
