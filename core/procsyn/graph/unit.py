@@ -169,8 +169,10 @@ class UnitModel(Protocol):
     def variable(self, name: str, spec: Spec = None, measure: str = "") -> Expression:
         """A new variable, fixed or limited by `spec`. Designs report its value."""
 
-    def define(self, name: str, expression: Expression, measure: str = "", spec: Spec = None) -> Expression:
-        """A new variable that equals an expression, and so needs no estimate. Designs report its value."""
+    def define(
+        self, name: str, expression: Expression, measure: str = "", spec: Spec = None, *, shown: bool = True
+    ) -> Expression:
+        """A new variable that equals an expression, so needs no estimate. Designs report it if `shown`."""
 
     def series(self, name: str, count: Spec) -> tuple[Expression, Sequence[Expression]]:
         """A number of like parts in a row, such as trays, and a flag for each: 1 if it is there, else 0.

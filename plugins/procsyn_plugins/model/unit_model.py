@@ -131,9 +131,12 @@ class UnitBlock:
             self._equations.handles.append(variable)
         return variable
 
-    def define(self, name: str, expression: Expression, measure: str = "", spec: Spec = None) -> Any:
+    def define(
+        self, name: str, expression: Expression, measure: str = "", spec: Spec = None, *, shown: bool = True
+    ) -> Any:
         variable, _ = self._context.values.variable(self.block, self.node.name, name, spec, measure)
-        self._report(name, variable, measure)
+        if shown:
+            self._report(name, variable, measure)
         self.equation(f"{name} definition", variable == expression)
         self._followers.append(partial(_follow, variable, expression))
         return variable

@@ -7,18 +7,21 @@ from typing import ClassVar
 import numpy as np
 
 from procsyn import Design, Model, Outcome, Problem, Result, Run, Search, Solution, Stop, Unit, hookimpl
-from procsyn.search import Attempt, Initializer, Structure, Vector
+from procsyn.errors import listing
+from procsyn.search import Attempt, Initializer, Vector
 from procsyn_plugins.refinement.replacing import stand_ins, with_units
 from procsyn_plugins.strategies.counts import Counts
 
 _ROUNDS = 3
 """The most rounds of steps on the counts."""
+_RUNGS = 3
+"""The starts tried with all trays: the two here, and a cold one."""
 
 
 def solve_again(
     problem: Problem, design: Design, units: Mapping[str, Unit], run: Run, show: Callable[[], None]
-) -> Design | None:
-    """The design's structure with these units in place, optimized and rechecked. None if that fails."""
+) -> tuple[Design | None, list[str]]:
+    """The design with these units in place, optimized and rechecked, or else None; and notes on it."""
     inner = _InnerRun(run, _Starts(design.point), show)
     try:
         model = _model(problem, {**stand_ins(problem.graph, design), **units}, inner)
@@ -27,10 +30,10 @@ def solve_again(
     held = {node.name: int(node.name in design.units) for node in problem.graph.nodes if node.optional}
     strategy = _SameFlowsheet({**held, **design.choices})
     result = inner.registry.first("solve", Result, model=model, strategy=strategy, run=inner)
-    for text in inner.warnings:
+    for text in inner.warnings if result.designs or result.stop is Stop.ERROR else ():
         if not any(text in found.warnings for found in result.designs):
             run.warn(text)
-    return result.designs[0] if result.designs else None
+    return (result.designs[0], inner.notes) if result.designs else (None, [])
 
 
 def _model(problem: Problem, units: Mapping[str, Unit], run: Run) -> Model:
@@ -94,25 +97,28 @@ class _Starts:
 
 @dataclass(frozen=True)
 class _SameFlowsheet:
-    """The strategy: hold the design's decisions, and step the new counts from their middles."""
+    """The strategy: hold the design's decisions, and step the new counts from their starting values."""
 
     held: Mapping[str, int]
     name: ClassVar[str] = "refinement"
 
     def run(self, search: Search) -> None:
         held = {choice.name: self.held[choice.name] for choice in search.choices if choice.name in self.held}
-        middle: Structure = tuple((choice.lower + choice.upper + 1) // 2 for choice in search.choices)
-        structure = next(search.structures(held, middle))
-        counts = Counts(search, structure)
-        # A second attempt at the same counts takes the next rung.
-        tries = [structure, counts.fullest(), counts.fullest(), counts.fullest()]
-        if not any(counts.attempt(start).point is not None for start in tries):
+        first = next(search.structures(held, tuple(round(search.start[c.column]) for c in search.choices)))
+        counts = Counts(search, first)
+        # Each further attempt at the same counts takes the next rung of the ladder.
+        if all(
+            counts.attempt(structure).point is None for structure in [first, *[counts.fullest()] * _RUNGS]
+        ):
             return
-        self._offer(search, counts)
+        self._offer(search, counts)  # now, in case time runs out
         for _ in range(_ROUNDS):
             if not counts.descend(shifts=False):
                 break
         self._offer(search, counts)
+        best, choices = counts.best[0], search.choices
+        if limited := [choices[p].name for p in counts.places if best[p] == choices[p].upper > 1]:
+            search.note(f"The best design is at the high limit of {listing(limited)}. More may be better.")
 
     def _offer(self, search: Search, counts: Counts) -> None:
         structure, found = counts.best

@@ -9,6 +9,7 @@ from procsyn import Result, Status, Stop, hookimpl
 from procsyn.terminal import literal
 from procsyn_plugins.reports.equipment import cost_table, equipment_table, variable_table
 from procsyn_plugins.reports.ranking import ranking
+from procsyn_plugins.reports.refinement import comparison
 from procsyn_plugins.reports.streams import is_rigorous, stream_tables
 from procsyn_plugins.reports.tables import figure
 
@@ -40,6 +41,8 @@ def procsyn_report(result: Result) -> Iterator[Any]:
     if result.designs:
         best = result.designs[0]
         yield ranking(result)
+        if result.refinement:
+            yield from comparison(result, result.refinement)
         if best.stream_rows:
             yield from stream_tables(best, result.measures)
         elif best.variables:

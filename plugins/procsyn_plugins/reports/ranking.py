@@ -1,6 +1,8 @@
 """The designs in order, each told by how it differs from the best."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 from rich.table import Table
 
@@ -18,11 +20,19 @@ def ranking(result: Result) -> Table:
     )
     table.add_column("how it differs from the best", overflow="fold")
     decimals = decimals_for(best.objective)
+    shown = [_without_sizing(design, result.refinement) for design in result.designs]
     for rank, design in enumerate(result.designs, 1):
         change = "" if design is best else f"{design.objective - best.objective:+z,.{decimals}f}"
-        text = _chosen(design) if design is best else _difference(design, best)
+        text = _chosen(shown[0]) if design is best else _difference(shown[rank - 1], shown[0])
         table.add_row(str(rank), f"{design.objective:z,.{decimals}f}", change, literal(text))
     return table
+
+
+def _without_sizing(design: Design, refinement: Mapping[str, Any] | None) -> Design:
+    """The counts of refined units follow from the flowsheet, and would hide how the designs differ."""
+    sized = {unit for entry in (refinement["designs"] if refinement else ()) for unit in entry["replaced"]}
+    choices = {name: n for name, n in design.choices.items() if name.rpartition(".")[0] not in sized}
+    return replace(design, choices=choices)
 
 
 def _chosen(best: Design) -> str:

@@ -125,6 +125,7 @@ class ShortcutColumn(Shell):
             reflux_ratio=Range(_LEAST_RATIO, max(100, 3 * variables["reflux ratio"])),
             boilup_ratio=Range(low=_LEAST_RATIO),
             condenser=self.condenser,
+            condenser_temperature=self.condenser_temperature,
             sized=variables,
             **{shared.name: getattr(self, shared.name) for shared in fields(Shell)},
         )
