@@ -88,7 +88,7 @@ class _Propagation:
         def constraints(block: Any) -> list[Any]:
             found: list[Any] = []
             for constraint in block.component_data_objects(Constraint, active=True):
-                is_skipped = (open_only and _is_settled(constraint)) or _is_intricate(constraint.body)
+                is_skipped = _is_intricate(constraint.body) or (open_only and _is_settled(constraint))
                 (skipped if is_skipped else found).append(constraint)
             return sorted(found, key=lambda constraint: rank.get(id(constraint), len(rank)))
 
@@ -141,10 +141,8 @@ class _Propagation:
 
 
 def _is_settled(constraint: Any) -> bool:
-    """Its variables have bounds, or it lies in a block of another library, whose author has set them."""
-    return _is_foreign(constraint.parent_block()) or all(
-        None not in variable.bounds for variable in _variables([constraint]).values()
-    )
+    """Whether all its variables have bounds."""
+    return all(None not in variable.bounds for variable in _variables([constraint]).values())
 
 
 def _is_intricate(expression: Any) -> bool:
