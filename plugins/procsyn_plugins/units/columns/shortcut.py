@@ -8,6 +8,8 @@ from pyomo.core import Var, exp, log, sqrt, value
 
 from procsyn import Expression, Offer, Phase, ProblemError, Range, Spec, Task, UnitModel
 from procsyn.errors import unknown_name
+from procsyn.graph.values import Symbol
+from procsyn.quantities import split_quantity
 from procsyn_plugins.properties.flashing import flash
 from procsyn_plugins.properties.maths import logistic
 from procsyn_plugins.units.columns.column import Column
@@ -19,7 +21,7 @@ from procsyn_plugins.units.columns.shortcuts import FeedAnalysis, gilliland, kir
 from procsyn_plugins.units.specs import fraction
 
 _RECOVERIES = (0.5, 1 - 1e-8)
-_LEAST_RATIO = 1e-3
+_SHARP, _LEAST_RATIO = 0.999, 1e-3
 _MOST_BETWEEN = 0.01
 """The share of the feed that may boil midway between the keys. Underwood's one root does not cover more."""
 
@@ -240,6 +242,18 @@ class ShortcutColumn(Shell):
 
 
 def _same_recovery(spec: Spec) -> Spec:
-    """A `Column` takes a bare value as the least: its trays are whole, and it may have to do better."""
+    """Whole trays may have to do better than is asked, and a gas is stripped almost wholly by any.
+
+    So a bare value becomes the least, and a high limit that only kept Fenske's stages finite is dropped.
+    """
     stated = Range() if spec is None else spec
-    return Range(stated.low or _RECOVERIES[0], stated.high) if isinstance(stated, Range) else stated
+    if not isinstance(stated, Range):
+        return stated
+    high = None if isinstance(stated.high, Symbol) else stated.high
+    is_sharp = high is not None and _as_fraction(high) >= _SHARP
+    return Range(stated.low or _RECOVERIES[0], None if is_sharp else stated.high)
+
+
+def _as_fraction(given: float | str) -> float:
+    number, measure = split_quantity(given)
+    return number / 100 if measure == "%" else number
