@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from procsyn.graph.unit import Annotation, Expression, Port, Relations, State, Unit, UnitModel
     from procsyn.graph.values import Range, Spec, Value
     from procsyn.hooks import Finding, hookimpl
-    from procsyn.loading import load
+    from procsyn.loading import load, save
     from procsyn.model import Model
     from procsyn.pipeline import build_model, check, condition, generate, screen, solve
     from procsyn.problem import Measures, Objective, Problem
@@ -85,6 +85,7 @@ __all__ = [
     "hookimpl",
     "load",
     "requires",
+    "save",
     "screen",
     "solve",
 ]
@@ -100,7 +101,7 @@ _MODULES = {
     "graph.unit": "Annotation Expression Port Relations State Unit UnitModel",
     "graph.values": "Range Spec Value",
     "hooks": "Finding hookimpl",
-    "loading": "load",
+    "loading": "load save",
     "model": "Model",
     "pipeline": "build_model check condition generate screen solve",
     "problem": "Measures Objective Problem",

@@ -77,6 +77,11 @@ def procsyn_write(problem: Problem | None, path: Path, run: Run) -> str | None:
     """The text of a data file for a problem, or for None a commented example. The first answer wins."""
 
 
+@hookspec(firstresult=True)
+def procsyn_schema() -> str | None:
+    """The JSON Schema of the data files, for editors. The first answer wins."""
+
+
 # The six stages.
 
 

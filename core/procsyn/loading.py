@@ -1,4 +1,4 @@
-"""From a case name or a file to a problem."""
+"""From a case name or a file to a problem, and back to a file."""
 
 from __future__ import annotations
 
@@ -13,14 +13,14 @@ from types import ModuleType
 from typing import Any
 
 from procsyn.errors import ProblemError, describe_exception, located, unknown_name
+from procsyn.files import write_whole
 from procsyn.graph.superstructure import Superstructure
 from procsyn.problem import Problem
-from procsyn.registry import Registry
 from procsyn.run import Run
 
 
 def load(target: str | os.PathLike[str], *, plugins: Iterable[object] = ()) -> Any:
-    """Build a named case, or run a ``.py`` file and call its ``build()``.
+    """Build a named case, read a ``.toml`` file, or run a ``.py`` file and call its ``build()``.
 
     Returns:
         A `Problem`, or the Pyomo model if that is what ``build()`` returns.
@@ -28,16 +28,39 @@ def load(target: str | os.PathLike[str], *, plugins: Iterable[object] = ()) -> A
     path = Path(target)
     if path.suffix.lower() == ".py":
         return _named(_build_file(path), path.stem)
-    cases = Registry(plugins).offered("cases")
-    if str(target) in cases:
-        with located(f"Case {str(target)!r}"):
-            return _named(cases[str(target)](), str(target))
     run = Run(plugins)
     if (problem := run.registry.call("read", path=path, run=run)) is not None:
         return _named(problem, path.stem)
-    if path.suffix or len(path.parts) > 1:
-        raise ProblemError(f"Cannot read {target}: give a case name, or a .py file with a build() function.")
-    raise unknown_name("case", str(target), [*cases, *(file.name for file in Path().glob("*.py"))])
+    cases = run.registry.offered("cases")
+    if str(target) in cases:
+        with located(f"Case {str(target)!r}"):
+            return _named(cases[str(target)](), str(target))
+    if path.suffix or len(path.parts) > 1 or path.is_file():
+        raise ProblemError(
+            f"Cannot read {target}: give a case name, a .toml file, or a .py file with a build() function."
+        )
+    files = (file.name for pattern in ("*.toml", "*.py") for file in Path().glob(pattern))
+    raise unknown_name("case", str(target), [*cases, *files])
+
+
+def save(problem: Problem | None, path: str | os.PathLike[str], *, plugins: Iterable[object] = ()) -> None:
+    """Write a problem as it stands to a ``.toml`` file, or for None a commented example.
+
+    To save its generated superstructure, pass it through `generate`, `screen` and `condition` first.
+
+    Raises:
+        ProblemError: It holds what is not data, such as a Python function, or the file cannot be written.
+    """
+    run, target = Run(plugins), Path(path)
+    with located(f"Cannot save {target}"):
+        if not isinstance(problem, Problem | None):
+            raise ProblemError(f"Only a Problem can be saved, not a {type(problem).__name__}.")
+        if (text := run.registry.call("write", problem=problem, path=target, run=run)) is None:
+            raise ProblemError("Give a name that ends in .toml.")
+        try:
+            write_whole(target, text)
+        except OSError as error:
+            raise ProblemError(f"{error.strerror}. Name a file in a folder that you can write to.") from error
 
 
 def is_pyomo_model(candidate: object) -> bool:

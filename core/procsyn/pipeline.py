@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -48,15 +49,21 @@ def build_model(problem: Problem, *, plugins: Iterable[object] = ()) -> Any:
 
 def check(problem: Any, *, plugins: Iterable[object] = ()) -> list[Finding]:
     """Find faults without solving: in the wiring, names, logic and equation counts."""
-    run = Run(plugins)
+    return examine(problem, plugins)[1]
+
+
+def examine(problem: Any, plugins: Iterable[object] = ()) -> tuple[Any, list[Finding]]:
+    """The problem with its complete graph, or None if a fault prevents that; and all faults."""
+    run, whole = Run(plugins), None
     try:
-        model = run.registry.first("reformulate", Model, model=_model(problem, run), form="gdp", run=run)
-        found = [
-            finding for answer in run.registry.call("check_model", model=model, run=run) for finding in answer
-        ]
+        whole = _completed(problem, run)
+        with _placing(problem):
+            model = run.registry.first("reformulate", Model, model=_built(whole, run), form="gdp", run=run)
+            answers = run.registry.call("check_model", model=model, run=run)
+        found = [f._replace(text=_placed(problem, f.text)) for answer in answers for f in answer]
     except ProblemError as error:
         found = [Finding(line) for line in str(error).splitlines()]
-    return found + [Finding(text, error=False) for text in run.warnings]
+    return whole, found + [Finding(text, error=False) for text in run.warnings]
 
 
 def solve(
@@ -93,7 +100,9 @@ def solve(
     if workers > 1:
         run.warn("Parallel solving is not available: this run used one process.")
     chosen = make_strategy(strategy, options or {}, run.registry)
-    with run.catching_interrupts():
+    for note in problem.graph.notes if isinstance(problem, Problem) else ():
+        run.note(note)
+    with run.catching_interrupts(), _placing(problem):
         result = _solve(problem, chosen, run)
     used = {
         "strategy": name_of(chosen),
@@ -135,7 +144,22 @@ def _solve(problem: Any, strategy: Strategy, run: Run) -> Result:
 
 
 def _model(problem: Any, run: Run) -> Model:
-    return _built(_completed(problem, run), run)
+    with _placing(problem):
+        return _built(_completed(problem, run), run)
+
+
+@contextmanager
+def _placing(problem: Any) -> Iterator[None]:
+    """Give errors the lines of the file that the problem came from."""
+    try:
+        yield
+    except ProblemError as error:
+        error.args = ("\n".join(_placed(problem, line) for line in str(error).splitlines()),)
+        raise
+
+
+def _placed(problem: Any, message: str) -> str:
+    return problem.placed(message) if isinstance(problem, Problem) else message
 
 
 def _completed(problem: Any, run: Run) -> Any:
@@ -165,10 +189,11 @@ def _graph_stage(stage: str, problem: Problem, run: Run) -> Problem:
             f"Expected a Problem, not {type(problem).__name__}. Make one with Problem(plant) or load(name)."
         )
     run.announce(stage)
-    if stage == "generate":
-        graph = run.registry.first(stage, Superstructure, problem=problem, run=run)
-    else:
-        graph = run.registry.chain(stage, "graph", problem.graph.copy(), problem=problem, run=run)
+    with _placing(problem):
+        if stage == "generate":
+            graph = run.registry.first(stage, Superstructure, problem=problem, run=run)
+        else:
+            graph = run.registry.chain(stage, "graph", problem.graph.copy(), problem=problem, run=run)
     return replace(problem, graph=graph)
 
 

@@ -63,6 +63,7 @@ class Problem:
             takes that of its own discount rate and lifetime instead.
         economics: The prices of equipment and utilities.
         synthesis: The chemistry, and how to generate what the graph leaves open.
+        places: For a problem from a file, the line of each thing, by how a message about it begins.
     """
 
     graph: Superstructure
@@ -73,6 +74,7 @@ class Problem:
     capital_charge: float = field(default=0.2, kw_only=True)
     economics: Economics = field(default=Economics(), kw_only=True)
     synthesis: Synthesis | None = field(default=None, kw_only=True)
+    places: Mapping[str, str] = field(default_factory=dict, kw_only=True, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.graph, Superstructure):
@@ -104,6 +106,11 @@ class Problem:
         is_wanted = self.synthesis is not None and self.synthesis.rigorous
         return is_wanted and any(kind.rigorous is not Unit.rigorous for kind in kinds)
 
+    def placed(self, message: str) -> str:
+        """A line of a message, after the file and the line of what it is about, if those are known."""
+        subject = max(filter(message.startswith, self.places), key=len, default=None)
+        return message if subject is None else f"{self.places[subject]}: {message}"
+
     def modified(
         self,
         *,
@@ -116,9 +123,10 @@ class Problem:
         A bare number for a parameter is in the unit of measure that the parameter was declared with.
         """
         graph = self.graph.copy()
-        for name in map(graph.find, [require] if isinstance(require, str) else require):
+        find = str if self.synthesis else graph.find  # the unit may be one that is yet to be generated
+        for name in map(find, [require] if isinstance(require, str) else require):
             graph.require(name, f"{name} is required")
-        for name in map(graph.find, [forbid] if isinstance(forbid, str) else forbid):
+        for name in map(find, [forbid] if isinstance(forbid, str) else forbid):
             graph.require(~Present(name), f"{name} is forbidden")
         for name, value in (parameters or {}).items():
             if name not in graph.parameters:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from procsyn.errors import ProblemError
+from procsyn.files import write_whole
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -134,13 +135,4 @@ class Result:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the JSON document. An earlier file is replaced whole or not at all."""
-        target = Path(path)
-        draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
-        try:
-            with draft.open("w", encoding="utf-8") as file:
-                file.write(self.to_json() + "\n")
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        write_whole(Path(path), self.to_json() + "\n")

@@ -16,7 +16,10 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-Target = Annotated[str, typer.Argument(metavar="TARGET", help="A case name, or a .py file with build().")]
+Target = Annotated[
+    str,
+    typer.Argument(metavar="TARGET", help="A .toml problem file, a case name, or a .py file with build()."),
+]
 
 
 @app.command()
@@ -72,12 +75,35 @@ def run(
 
 
 @app.command()
-def check(target: Target) -> None:
-    """Look for faults without solving. Exits 2 if there is one."""
+def check(
+    target: Target,
+    save: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the superstructure as a problem file.")
+    ] = None,
+) -> None:
+    """Show what is generated, and look for faults without solving. Exits 2 if there is one."""
+    from procsyn.cli.checking import check_command
     from procsyn.cli.console import exit_with
-    from procsyn.cli.listings import check_command
 
-    exit_with(lambda: check_command(target))
+    exit_with(lambda: check_command(target, save))
+
+
+@app.command()
+def new(file: Annotated[Path, typer.Argument(metavar="FILE", help="Such as plant.toml.")]) -> None:
+    """Write a commented problem file to start from."""
+    from procsyn.cli.checking import new_command
+    from procsyn.cli.console import exit_with
+
+    exit_with(lambda: new_command(file))
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of a problem file, for editors."""
+    from procsyn.cli.checking import schema_command
+    from procsyn.cli.console import exit_with
+
+    exit_with(schema_command)
 
 
 @app.command()

@@ -1,38 +1,13 @@
-"""``procsyn check``, ``cases`` and ``plugins``."""
+"""``procsyn cases`` and ``plugins``."""
 
 import inspect
 
 from rich.table import Table
 
-from procsyn.cli.console import BAD_INPUT, FOUND, console, stdout_to_stderr
+from procsyn.cli.console import FOUND, console
 from procsyn.hooks import STAGES
-from procsyn.loading import load
-from procsyn.pipeline import check
-from procsyn.problem import Problem
 from procsyn.registry import OFFERS, Registry
 from procsyn.terminal import literal
-
-
-def check_command(target: str) -> int:
-    """Print each finding, then what the problem holds."""
-    with stdout_to_stderr():
-        problem = load(target)
-        findings = check(problem)
-    lines = [
-        literal(f"Error: {f.text}", "red") if f.error else literal(f"Warning: {f.text}", "yellow")
-        for f in findings
-    ]
-    errors = sum(finding.error for finding in findings)
-    if isinstance(problem, Problem):
-        nodes = problem.graph.nodes
-        optional = [node.name for node in nodes if node.optional]
-        lines.append(literal(f"{len(nodes)} units and {len(problem.graph.streams)} streams."))
-        lines += [literal(f"Optional: {', '.join(optional)}")] * bool(optional)
-        lines += [literal(f"Parameter {name} = {value}") for name, value in problem.graph.parameters.items()]
-    lines.append(literal(f"{target}: {errors or 'no'} error{'s' * (errors != 1)}.", "bold"))
-    for line in lines:
-        console().print(line, soft_wrap=True)
-    return BAD_INPUT if errors else FOUND
 
 
 def cases_command() -> int:

@@ -96,6 +96,8 @@ class IdaesProperties(ReadProperties, Recipe):
         configuration: The class's own keywords.
     """
 
+    _data: Mapping[str, Any] | None = None
+
     def __init__(
         self,
         parameter_block: Callable[..., Any],
@@ -115,7 +117,28 @@ class IdaesProperties(ReadProperties, Recipe):
         """A modular package on procsyn's databank. docs/idaes.md lists the options."""
         from procsyn_idaes.properties.modular import modular_configuration
 
-        return cls(GenericParameterBlock, **modular_configuration(components, **options))
+        made = cls(GenericParameterBlock, **modular_configuration(components, **options))
+        made._data = {"components": list(components), **options}
+        return made
+
+    @classmethod
+    def from_data(
+        cls,
+        components: Sequence[str | Component],
+        noncondensables: Sequence[str] = (),
+        equation_of_state: str = "ideal",
+        state: str = "FTPx",
+        phases: str = "both",
+    ) -> "IdaesProperties":
+        """As a problem file asks for it."""
+        options = {"equation_of_state": equation_of_state, "state": state, "phases": phases}
+        return cls.from_names(components, noncondensables=noncondensables, **options)
+
+    def to_data(self) -> dict[str, Any]:
+        """The arguments of `from_data`."""
+        if self._data is None:
+            raise ProblemError(f"{self!r} is made by Python code. Only one from names fits in a file.")
+        return dict(self._data)
 
     def __repr__(self) -> str:
         return f"IdaesProperties({self._class.__name__})"

@@ -5,13 +5,14 @@ from typing import Any
 
 from idaes.core import FlowsheetBlock, UnitModelBlockData
 
-from procsyn import ProblemError, Spec
+from procsyn import PhaseKind, ProblemError, PropertyPackage, Spec
 from procsyn_idaes.ports import ports_of
 from procsyn_idaes.starting.in_place import initialize_unit
 from procsyn_idaes.units.adapter import Adapter
 from procsyn_idaes.units.costing import SSLW
 from procsyn_idaes.workshop import Workshop
 from procsyn_plugins.model.writer import attach
+from procsyn_plugins.units import Reaction
 
 
 class IdaesUnit(Adapter):
@@ -27,6 +28,8 @@ class IdaesUnit(Adapter):
         utilities: Whether its heat and work are bought at the problem's prices.
         configuration: The class's own keywords, with `IdaesProperties` and `IdaesReactions` for packages.
     """
+
+    _data: dict[str, Any] | None = None
 
     def __init__(
         self,
@@ -48,6 +51,44 @@ class IdaesUnit(Adapter):
             raise ProblemError(f"costing takes an SSLW(...); got {costing!r}.")
         self.model, self.configuration = model, configuration
         self.setup, self.initializer, self.costing = setup, initializer, costing
+
+    @classmethod
+    def from_data(
+        cls,
+        model: str,
+        plant: PropertyPackage | None,
+        *,
+        specs: Mapping[str, Spec] | None = None,
+        configuration: Mapping[str, Any] | None = None,
+        package: Mapping[str, Any] | None = None,
+        reactions: Sequence[Reaction] = (),
+        phase: PhaseKind = "liquid",
+        costing: bool | Mapping[str, Any] = False,
+        utilities: bool = True,
+    ) -> "IdaesUnit":
+        """As a problem file asks for it. docs/problem-file.md explains the keys."""
+        from procsyn_idaes.from_data import configured, model_named, package_for, reaction_package
+
+        kind, properties = model_named(model), package_for(plant, package or {})
+        declared = kind._ComponentDataClass.CONFIG
+        keywords = configured(declared, configuration or {}, properties)
+        if reactions and "reaction_package" not in declared:
+            raise ProblemError(f"IDAES's {model} takes no reactions. Remove them, or name a reactor.")
+        if reactions:
+            keywords["reaction_package"] = reaction_package(reactions, phase, properties)
+        capital = None if costing is False else SSLW(**({} if costing is True else costing))
+        made = cls(kind, specs=specs, costing=capital, utilities=utilities, **keywords)
+        given = {"specs": specs, "configuration": configuration, "package": package, "reactions": reactions}
+        made._data = {"model": model} | {key: entry for key, entry in given.items() if entry}
+        made._data |= {"phase": phase} if reactions else {}
+        made._data |= {"costing": costing, "utilities": utilities}
+        return made
+
+    def to_data(self) -> dict[str, Any]:
+        """The arguments of `from_data`."""
+        if self._data is None:
+            raise ProblemError(f"{self!r} is made by Python code. Make it with from_data() to save it.")
+        return dict(self._data)
 
     def __repr__(self) -> str:
         return f"IdaesUnit({self.model.__name__})"

@@ -52,6 +52,7 @@ class _LocalComposition(Ideal):
     ) -> None:
         super().__init__(components, noncondensables)
         given, count = sources.given_pairs(pairs, self.components), len(self.pures)
+        self._given_pairs = dict(pairs or {})
         self._floor = 0.6 * min((pure.boiling_point for pure in self.pures if not pure.henry), default=300.0)
         self.terms = [[Term()] * count for _ in range(count)]
         for pair in combinations(range(count), 2):

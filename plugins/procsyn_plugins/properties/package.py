@@ -22,6 +22,8 @@ _PRESENT = 1e-3
 class Package(PropertyPackage):
     """Components from the databank or the user, on the datum of the ideal gas at 298.15 K and 1 atm."""
 
+    _given_pairs: Mapping[tuple[str, str], Any] | None = None
+
     def __init__(self, components: Sequence[str | Component], noncondensables: Sequence[str] = ()) -> None:
         given = _as_components(components)
         self.components = tuple(component.name for component in given)
@@ -41,6 +43,14 @@ class Package(PropertyPackage):
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({list(self.components)})"
+
+    def to_data(self) -> dict[str, Any]:
+        """The arguments that make it again, for a problem file."""
+        given = [pure.component for pure in self.pures]
+        gases = [pure.name for pure in self.pures if pure.henry and pure.component.henry is None]
+        extras = {"noncondensables": gases, "pairs": self._given_pairs}
+        names = [c.name if c == Component(c.name) else c for c in given]
+        return {"components": names} | {key: entry for key, entry in extras.items() if entry}
 
     def liquid_correlations(self, pure: Pure) -> Sequence[str]:
         """Those of `Pure` that its liquid uses."""

@@ -60,6 +60,7 @@ class PengRobinson(Package):
             self.intercepts.append(root * (1 + kappa))
             self.slopes.append(root * kappa / math.sqrt(critical))
         self.interactions = self._interactions(sources.given_pairs(pairs, self.components))
+        self._given_pairs = dict(pairs or {})
 
     def phase(
         self,

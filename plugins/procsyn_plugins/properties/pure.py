@@ -39,7 +39,7 @@ class Pure:
     """Each correlation is made when first asked for, and raises a `ProblemError` if its data are missing."""
 
     def __init__(self, component: Component, noncondensable: bool = False) -> None:
-        self.name, self._component = component.name, component
+        self.name, self.component = component.name, component
         if not isinstance(component.like, str | None):
             raise ProblemError(f"like takes a name, a formula or a CAS number; got {component.like!r}.")
         own = component.like is None and component.molar_mass is not None

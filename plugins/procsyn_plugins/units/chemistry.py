@@ -270,7 +270,9 @@ class Step:
         given = self.reaction.equilibrium
         assert given is not None
         assert not callable(given)
-        return self._chemistry.positive("equilibrium", given, _measure(self.reaction.basis, self.growth))
+        return self._chemistry.positive(
+            "equilibrium", given, measure_of_law(self.reaction.basis, self.growth)
+        )
 
     @cached_property
     def _formation(self) -> list[float]:
@@ -299,7 +301,7 @@ class Step:
         )
         order = sum(orders.values())
         factor = chemistry.positive(
-            name, law.constant, _measure(basis, -order, per_volume=True), or_zero=True
+            name, law.constant, measure_of_law(basis, -order, per_volume=True), or_zero=True
         )
         with located("energy"):
             slope = None if law.energy is None else chemistry.value(law.energy, "J/mol") / _GAS_CONSTANT
@@ -343,7 +345,7 @@ def _product(
     return product
 
 
-def _measure(basis: str, power: float, per_volume: bool = False) -> str:
+def measure_of_law(basis: str, power: float, per_volume: bool = False) -> str:
     """Of the basis to a power, times mol/(m^3 s) if `per_volume`."""
     moles = per_volume + power * (basis == "concentration")
     powers = {"mol": moles, "m": -3 * moles, "Pa": power * (basis == "pressure"), "s": -per_volume}
