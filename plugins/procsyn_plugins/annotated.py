@@ -108,6 +108,11 @@ class Reader:
         section = self.section_of(stream)
         return bool(section) and self.graph.node(section).single_choice
 
+    def is_partial(self, end: End) -> bool:
+        """Whether it is the port of a choice that only some alternatives have."""
+        options = sum(node.parent == end.unit for node in self.graph.nodes)
+        return self.graph.node(end.unit).single_choice and len(alternatives_at(self.graph, end)) < options
+
     def role(self, end: End) -> str:
         """Of the unit that an inlet leads into. A section has that of its units, reaction first."""
         inside = (node for node in self.graph.nodes if f"{node.name}.".startswith(f"{end.unit}."))

@@ -18,8 +18,16 @@ from procsyn import (
 )
 from procsyn.graph.elements import End, Stream
 from procsyn.graph.logic import Term
-from procsyn_plugins.annotated import Reader, exceeds, free_name, free_stream_name, label, redraw
-from procsyn_plugins.conditioning.planning import Plan, Step
+from procsyn_plugins.annotated import (
+    Reader,
+    alternatives_at,
+    exceeds,
+    free_name,
+    free_stream_name,
+    label,
+    redraw,
+)
+from procsyn_plugins.conditioning.terms import Plan, Step
 from procsyn_plugins.library import Library, place
 from procsyn_plugins.units import Mixer
 
@@ -53,12 +61,13 @@ class Drawing(Reader):
         current = {stream.name: stream for stream in self.into(end)}
         streams = [current[arrival.stream.name] for arrival, _ in plan.own]
         section = Section(self.graph, self.section_of(streams[0]))
-        conditioned, as_is, users = [], [], []
+        conditioned, users = [], []
         for stream, (arrival, steps) in zip(streams, plan.own, strict=True):
             name = f"{label(stream.source)} to {label(end)}" if len(streams) > 1 else label(end)
             last = self._insert(section, name, stream, steps, self._in_use(stream.source), stream.name)
-            (as_is if arrival.as_is else conditioned).append(last)
-            users += [] if arrival.as_is else [self._in_use(stream.source)]
+            if not arrival.as_is:
+                conditioned.append(last)
+                users.append(self._in_use(stream.source))
         if plan.shared:
             when = [any_of(*map(_all, users))] if all(users) else []
             mixed = self._join(section, conditioned)
@@ -73,12 +82,9 @@ class Drawing(Reader):
         """What must be present, beside the section around it, for a port to have flow."""
         node = self.graph.node(end.unit)
         is_bypassed = end.port in (*node.bypass, *node.bypass.values())
-        terms: list[Term] = [node.name] if node.optional and not is_bypassed else []
-        if node.single_choice:
-            options = [other for other in self.graph.nodes if other.parent == node.name]
-            having = [other.name for other in options if any(p.name == end.port for p in other.ports)]
-            return terms if len(having) == len(options) else [any_of(*having)]
-        return terms
+        if self.is_partial(end):
+            return [any_of(*(other.unit for other in alternatives_at(self.graph, end)))]
+        return [node.name] if node.optional and not is_bypassed else []
 
     def _join(self, section: Section, streams: Sequence[Stream]) -> Stream:
         """The one stream that these become."""
@@ -92,7 +98,13 @@ class Drawing(Reader):
         return self._connect(mixer["outlet"], end)
 
     def _insert(
-        self, section: Section, name: str, stream: Stream, steps: Sequence[Step], when: list[Term], what: str
+        self,
+        section: Section,
+        name: str,
+        stream: Stream,
+        steps: Sequence[Step],
+        when: Sequence[Term],
+        what: str,
     ) -> Stream:
         """Put units into a stream, and return its last piece. They are present `when` it can flow."""
         end, first = stream.target, stream.source
@@ -112,7 +124,7 @@ class Drawing(Reader):
             stream = self._connect(unit["outlet"], end)
         return stream
 
-    def _tie(self, section: Section, unit: Handle, when: list[Term], is_spare: bool) -> None:
+    def _tie(self, section: Section, unit: Handle, when: Sequence[Term], is_spare: bool) -> None:
         """Let a unit come and go with its stream. At an optional port, the optimizer may leave both out."""
         self.graph.replace_node(replace(self.graph.node(unit.name), optional=True))
         if when:

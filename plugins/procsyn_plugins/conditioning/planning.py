@@ -1,97 +1,38 @@
 """Means-ends analysis of one inlet: the tasks that take its streams to what it wants, in order."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import replace
 
-from procsyn import Annotation, PropertyPackage, Range, Spec, Task
-from procsyn.graph.elements import End, Stream
+from procsyn import PropertyPackage, Range, Spec, Task
 from procsyn.properties import PhaseKind
 from procsyn.synthesis import TaskKind
-from procsyn_plugins.annotated import Span, exceeds, hull
+from procsyn_plugins.annotated import Span, exceeds
+from procsyn_plugins.conditioning.terms import (
+    EITHER,
+    LIQUID,
+    PHASES,
+    VAPOUR,
+    Arrival,
+    Condition,
+    Inlet,
+    Plan,
+    Step,
+    merged,
+)
 from procsyn_plugins.properties.flashing import flash
-
-LIQUID, VAPOUR, EITHER = Span(0, 0), Span(1, 1), Span(0, 1)
-PHASES = {"liquid": LIQUID, "vapour": VAPOUR}
 
 _HOT, _COOLED = 420.0, 313.15
 """A gas above the first is cooled before it is compressed, at most to the second, K."""
-_EXPONENTS = 0.05, 0.4
-"""Compression multiplies the temperature by the ratio to a power between these: heavy vapours, and air."""
+_EXPONENT = 0.4
+"""Compression multiplies the temperature by at most the ratio to this power, as for air."""
+_INTERCOOLED = 3.0
+"""From this ratio on, a gas may be cooled between stages."""
 _WARMING, _CHILLING = 1e-6, 5e-6
 """The most that a pump or a valve warms a stream, and that a valve chills a gas, K/Pa."""
 _HEADROOM = 1.05
 _ONE_STAGE = 6.0
 """The greatest pressure ratio that one stage is trusted with."""
-
-
-@dataclass(frozen=True)
-class Condition:
-    """All the states that a stream may be in.
-
-    Attributes:
-        vapour: Its vapour fraction.
-        level: The port that sets its pressure. Streams with the same one have the same pressure.
-        mixture: Its composition as far as that is known, for flashes.
-    """
-
-    temperature: Span = field(default_factory=Span)
-    pressure: Span = field(default_factory=Span)
-    vapour: Span = EITHER
-    level: End | None = None
-    mixture: Mapping[str, float] = field(default_factory=dict)
-
-
-def merged(conditions: Sequence[Condition]) -> Condition:
-    """What may come of any of them, or of mixing them."""
-    if len(conditions) < 2:
-        return conditions[0] if conditions else Condition()
-    levels, known = {c.level for c in conditions}, all(c.mixture for c in conditions)
-    names = dict.fromkeys(name for c in conditions for name in c.mixture if known)
-    return Condition(
-        hull(c.temperature for c in conditions),
-        hull(c.pressure for c in conditions),
-        hull(c.vapour for c in conditions),
-        levels.pop() if len(levels) == 1 else None,
-        {name: sum(c.mixture.get(name, 0) for c in conditions) / len(conditions) for name in names},
-    )
-
-
-class Arrival(NamedTuple):
-    """A stream into the inlet. The user may want it left `as_is`."""
-
-    stream: Stream
-    condition: Condition
-    is_recycle: bool
-    as_is: bool
-
-
-class Inlet(NamedTuple):
-    """What is wanted, as written and in numbers. Unless it `is_sink`, a range is worth optimizing within."""
-
-    end: End
-    wants: Annotation
-    temperature: Span
-    pressure: Span
-    role: str
-    is_sink: bool
-
-
-class Step(NamedTuple):
-    """A task and the reason for it. With `staged`, what would also do for a small ratio is not enough."""
-
-    task: Task
-    reason: str
-    staged: bool = False
-
-
-class Plan(NamedTuple):
-    """The steps on each stream, those after they have mixed, and what then enters."""
-
-    own: Sequence[tuple[Arrival, Sequence[Step]]]
-    shared: Sequence[Step]
-    result: Condition
 
 
 class Planner:
@@ -116,11 +57,10 @@ class Planner:
 
     def _change_pressure(self, arrival: Arrival) -> tuple[list[Step], Condition]:
         rises, falls = self._directions(arrival)
-        now, steps = arrival.condition, []
+        now, steps = arrival.condition, list[Step]()
         why = f"from {_bar(now.pressure)} to {_bar(self._pressure)}"
         if rises:
-            is_liquid = sum(now.vapour) < 1
-            steps, now = self._pump(now, falls, why) if is_liquid else self._compress(now, falls, why)
+            steps, now = self._pump(now, falls, why) if now.is_pumped else self._compress(now, falls, why)
         if falls:
             steps.append(Step(self._task("let down", now, pressure=self._inlet.wants.pressure), why))
             now = replace(now, temperature=self._throttled(now))
@@ -130,22 +70,28 @@ class Planner:
         """Whether the stream's pressure may have to rise, and whether to fall."""
         inlet, now = self._inlet, arrival.condition
         has, wanted, meets = now.pressure, self._pressure, len(self._arrivals) > 1
-        levels = (inlet.end, self._datum.condition.level) if self._datum else (inlet.end,)
-        if arrival.as_is or arrival is self._datum or (now.level is not None and now.level in levels):
+        if arrival.as_is or self._is_level(arrival):
             return False, False
         can_rise, can_fall = exceeds(wanted.high, has.low), exceeds(has.high, wanted.low)
         must_rise, must_fall = exceeds(wanted.low, has.low), exceeds(has.high, wanted.high)
-        is_liquid, is_free = sum(now.vapour) < 1, isinstance(inlet.wants.pressure, Range)
-        if meets and arrival.is_recycle:  # round a loop, only a pump raises the pressure unasked
-            return can_rise, can_fall if is_liquid else must_fall
+        is_free = isinstance(inlet.wants.pressure, Range)
+        if meets and arrival.is_recycle:  # a gas has lost pressure on its way; a liquid may have been pumped
+            return can_rise, can_fall if now.is_pumped else must_fall
         if self._datum or (inlet.is_sink and not meets):
             return must_rise, can_fall if self._datum else must_fall
         if inlet.role == "separation" and is_free and arrival.stream.pressure is None:
-            is_one_phase = now.vapour in (LIQUID, VAPOUR)
-            return must_rise if is_one_phase else exceeds(wanted.low, has.high), can_fall
+            return must_rise if now.phase else exceeds(wanted.low, has.high), can_fall
         if has.is_same(wanted) and not meets:  # it has been given this freedom upstream
             return False, False
         return can_rise and (must_rise or (math.isfinite(wanted.high) and not inlet.is_sink)), can_fall
+
+    def _is_level(self, arrival: Arrival) -> bool:
+        """Whether it has the inlet's pressure already. Where none is wanted or known, it is taken to."""
+        now, datum = arrival.condition, self._datum
+        if now.level == self._inlet.end or datum is None:
+            return now.level == self._inlet.end
+        is_twin = now.level is not None and now.level == datum.condition.level
+        return arrival is datum or is_twin or Span() in (now.pressure, self._pressure)
 
     def _pump(self, now: Condition, then_falls: bool, why: str) -> tuple[list[Step], Condition]:
         steps, target, top = [], self._inlet.wants.pressure, max(now.pressure.high, self._pressure.high)
@@ -153,7 +99,9 @@ class Planner:
             condense = self._task("cool", now, vapour_fraction=Range(high=0))
             steps, now = [Step(condense, "a pump takes only liquid")], replace(now, temperature=Span())
         if then_falls:  # with both free, they could trade pressure at next to no cost
-            target = f"{_HEADROOM * top / 1e5:.4g} bar" if math.isfinite(top) else None
+            target = (
+                f"{min(_HEADROOM * top, self._inlet.ceiling) / 1e5:.6g} bar" if math.isfinite(top) else None
+            )
         warming = _WARMING * (_HEADROOM * max(now.pressure.top, self._pressure.top) - now.pressure.low)
         now = replace(
             now, temperature=Span(now.temperature.low, now.temperature.high + warming), vapour=LIQUID
@@ -167,14 +115,11 @@ class Planner:
             steps, hot = [Step(dry, "a compressor takes only vapour")], math.inf
         elif cold > _HOT:
             cool = self._task("cool", now, temperature=Range(low=f"{_COOLED} K"))
-            steps, cold = (
-                [Step(cool, f"the gas is too hot to compress, at {_kelvin(now.temperature)}")],
-                _COOLED,
-            )
-        least = max(wanted.low / now.pressure.high, 1.0)
-        most = max(wanted.top / (now.pressure.low or now.pressure.high), 1.0)
-        cold = min(cold * least ** _EXPONENTS[0], cold if least < 2 else _COOLED * 2 ** _EXPONENTS[0])
-        now = replace(now, temperature=Span(cold, hot * max(most, 1.1) ** _EXPONENTS[1]), vapour=VAPOUR)
+            steps, cold = [Step(cool, f"at {_kelvin(now.temperature)} it is too hot to compress")], _COOLED
+        suction = now.pressure.high or math.inf
+        least, most = max(wanted.low / suction, 1.0), max(wanted.top / (now.pressure.low or suction), 1.0)
+        cold = cold if most < _INTERCOOLED else min(cold, _COOLED)
+        now = replace(now, temperature=Span(cold, hot * max(most, 1.1) ** _EXPONENT), vapour=VAPOUR)
         target = None if then_falls else self._inlet.wants.pressure
         task = self._task("compress", now, pressure=target, reach=most)
         task = replace(task, dew_point=self._dew_point(now, wanted.top / 2))
@@ -230,7 +175,7 @@ class Planner:
         inlet = self._inlet
         temperature = inlet.temperature if is_changed else _held(mixed.temperature, inlet.temperature)
         vapour = PHASES.get(inlet.wants.phase or "", EITHER if is_changed else mixed.vapour)
-        level = self._datum.condition.level if self._datum else mixed.level or inlet.end
+        level = self._datum.condition.level if self._datum else inlet.end
         return Condition(temperature, _held(mixed.pressure, self._pressure), vapour, level, mixed.mixture)
 
     def _task(
@@ -243,16 +188,13 @@ class Planner:
         vapour_fraction: Spec = None,
         reach: float = 0.0,
     ) -> Task:
-        phase: PhaseKind | None = (
-            "liquid" if now.vapour == LIQUID else "vapour" if now.vapour == VAPOUR else None
-        )
         return Task(
             kind,
             properties=self._package,
             temperature=temperature,
             pressure=pressure,
             vapour_fraction=vapour_fraction,
-            phase=phase,
+            phase=now.phase,
             reach=reach,
         )
 
@@ -273,4 +215,6 @@ def _kelvin(span: Span) -> str:
 def _text(span: Span, measure: str, quantity: str) -> str:
     if math.isinf(span.high):
         return f"at least {span.low:.4g} {measure}" if span.low else f"any {quantity}"
+    if not span.low:
+        return f"at most {span.high:.4g} {measure}"
     return f"{span.low:.4g} {measure}" if span.is_fixed else f"{span.low:.4g}-{span.high:.4g} {measure}"

@@ -9,16 +9,8 @@ from procsyn import Annotation, Problem, Superstructure
 from procsyn.errors import located, unknown_name
 from procsyn.graph.elements import End, Node, Stream
 from procsyn_plugins.annotated import Reader, Routes, Span, hull
-from procsyn_plugins.conditioning.planning import (
-    EITHER,
-    PHASES,
-    Arrival,
-    Condition,
-    Inlet,
-    Plan,
-    Planner,
-    merged,
-)
+from procsyn_plugins.conditioning.planning import Planner
+from procsyn_plugins.conditioning.terms import EITHER, PHASES, Arrival, Condition, Inlet, Plan, merged
 from procsyn_plugins.properties.flashing import flash
 from procsyn_plugins.units import Bypass, Feed
 
@@ -68,20 +60,22 @@ class Tracer(Reader):
 
     def plan(self, end: End) -> Plan:
         """What the streams into a port need."""
-        self._entering.clear()  # what was found while another loop was open is not the whole truth
-        self._enter(end)
-        return self._plan(end, self._arrivals(end))
+        # A first pass finds what enters without its recycles. The second follows that round them.
+        self._entering = {}
+        self._entering = {end: self._enter(end)}
+        return self._plan(end, self._arrivals(end, otherwise=Condition()))
 
     def _plan(self, end: End, arrivals: list[Arrival]) -> Plan:
         wants = self.stated(end)
         spans = self.span(wants.temperature, "K"), self.span(wants.pressure, "Pa")
-        inlet = Inlet(end, wants, *spans, self.role(end), not self.graph.node(end.unit).outlets)
+        is_sink, limits = not self.graph.node(end.unit).outlets, self.span(self.graph.material.pressure, "Pa")
+        inlet = Inlet(end, wants, *spans, self.role(end), is_sink, limits.high)
         return Planner(inlet, arrivals, self._package).plan()
 
-    def _arrivals(self, end: End) -> list[Arrival]:
+    def _arrivals(self, end: End, otherwise: Condition | None = None) -> list[Arrival]:
         arrivals = []
         for stream in self.into(end):
-            if (condition := self._carried(stream)) is not None:
+            if condition := self._carried(stream) or otherwise:
                 is_recycle = nx.has_path(self._paths, *reversed(self._places(stream)))
                 as_is = self.is_in_choice(stream) or self._as_is.has(self._origin(stream), end)
                 arrivals.append(Arrival(stream, condition, is_recycle, as_is))

@@ -28,7 +28,8 @@ def procsyn_screen(problem: Problem, graph: Superstructure, run: Run) -> Superst
 
 def _screen_streams(pruner: Pruner, excluded: Routes, run: Run) -> None:
     streams = [stream for stream in pruner.graph.streams if not pruner.is_in_choice(stream)]
-    for text in excluded.unmatched((s.source, s.target) for s in (*streams, *pruner.graph.removals)):
+    ends = [(s.source, s.target) for s in streams] + [(r.source, r.target) for r in pruner.graph.removals]
+    for text in excluded.unmatched(ends):
         run.warn(text)
     for stream in streams:
         reasons = list(species.broken_by(pruner, stream))

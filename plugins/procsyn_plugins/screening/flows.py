@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 from procsyn import ProblemError
 from procsyn.errors import located
@@ -20,25 +21,26 @@ def interval_faults(reader: Reader) -> Iterator[Fault]:
 
     In (9) a neighbour's least flow counts only if it is sure to be there and has nowhere else to go.
     """
-    for name in _limited(reader):
-        for end in _in_use(reader):
-            own, streams = _limits(reader, end, name), _outside(reader, end)
-            others = [s.source if s.target == end else s.target for s in streams]
-            theirs = [_limits(reader, other, name) for other in others]
-            is_single = getattr(reader.annotation(end), "single", False)
-            most = max(span.high for span in theirs) if is_single else sum(span.high for span in theirs)
-            least = sum(
-                span.low
-                for other, stream, span in zip(others, streams, theirs, strict=True)
-                if _is_sure(reader, other, end) and _is_only_stream(reader, stream, other)
-            )
-            if exceeds(own.low, most):
-                yield Fault(
-                    end, f"Test (8): {_needs(end, name, own)}, and its neighbours allow {most:.4g}", _REMEDY
-                )
-            if exceeds(least, own.high):
-                text = f"Test (9): {end} allows {own.high:.4g} mol/s of {name}, and its neighbours need {least:.4g}"
-                yield Fault(end, text, _REMEDY)
+    for name, end in product(_limited(reader), _in_use(reader)):
+        own, (least, most) = _limits(reader, end, name), _exchanged(reader, end, name)
+        if exceeds(own.low, most):
+            text = f"{_needs(end, name, own)}, and its neighbours allow {most:.4g}"
+            yield Fault(end, f"Test (8): {text}", _REMEDY)
+        if exceeds(least, own.high):
+            text = f"{end} allows {own.high:.4g} mol/s of {name}, and its neighbours need {least:.4g}"
+            yield Fault(end, f"Test (9): {text}", _REMEDY)
+
+
+def _exchanged(reader: Reader, end: End, name: str) -> Span:
+    """How much of a component a port's neighbours can exchange with it."""
+    least, highs = 0.0, []
+    for stream in _outside(reader, end):
+        other = stream.source if stream.target == end else stream.target
+        theirs = _limits(reader, other, name)
+        highs.append(theirs.high)
+        if _is_sure(reader, other, end) and _is_only_stream(reader, stream, other):
+            least += theirs.low
+    return Span(least, max(highs) if getattr(reader.annotation(end), "single", False) else sum(highs))
 
 
 def balance_faults(reader: Reader) -> Iterator[Fault]:
@@ -134,10 +136,8 @@ def _is_only_stream(reader: Reader, stream: Stream, end: End) -> bool:
 def _is_sure(reader: Reader, end: End, given: End) -> bool:
     """Whether a port is in use whenever the `given` one is."""
     node = reader.graph.node(end.unit)
-    options = [other for other in reader.graph.nodes if other.parent == node.name and node.single_choice]
-    is_everywhere = all(any(port.name == end.port for port in option.ports) for option in options)
     is_present = _guards(reader, end.unit) <= _guards(reader, given.unit)
-    return is_present and is_everywhere and not node.port(end.port).optional
+    return is_present and not reader.is_partial(end) and not node.port(end.port).optional
 
 
 def _guards(reader: Reader, unit: str) -> set[str]:

@@ -48,7 +48,7 @@ class Pruner(Reader):
     def mend(self, fault: Fault) -> None:
         """Do without the port if it is optional, or else without the nearest optional unit around it."""
         end, node = fault.end, self.graph.node(fault.end.unit)
-        if node.port(end.port).optional or self._can_spare(node, end):
+        if node.port(end.port).optional or self.is_partial(end):
             self._close(node, end, fault.reason)
             return
         while not node.optional or self._is_last_alternative(node):
@@ -57,11 +57,6 @@ class Pruner(Reader):
             node = self.graph.node(node.parent)
         self._go_round(node)
         self._drop(node, fault.reason)
-
-    def _can_spare(self, node: Node, end: End) -> bool:
-        """A port of a choice that only some alternatives have."""
-        options = [other for other in self.graph.nodes if other.parent == node.name and node.single_choice]
-        return any(all(port.name != end.port for port in option.ports) for option in options)
 
     def _is_last_alternative(self, node: Node) -> bool:
         is_alternative = bool(node.parent) and self.graph.node(node.parent).single_choice

@@ -1,6 +1,7 @@
 """Ports at which only one stream may be in use."""
 
 from dataclasses import replace
+from itertools import chain
 
 from procsyn import ProblemError, Section, at_most
 from procsyn.graph.elements import End, Stream
@@ -16,7 +17,7 @@ def keep_single(reader: Reader) -> None:
             groups[end] = reader.into(end) if reader.is_inlet(end) else reader.out_of(end)
             graph.annotate(end, replace(given, single=False))
     groups = {end: streams for end, streams in groups.items() if len(streams) > 1}
-    pipes = {stream: _pipe(reader, stream) for stream in dict.fromkeys(sum(groups.values(), []))}
+    pipes = {stream: _pipe(reader, stream) for stream in dict.fromkeys(chain(*groups.values()))}
     for end, streams in groups.items():
         section = Section(graph, reader.section_of(streams[0]))
         section.require(at_most(1, *(pipes[stream] for stream in streams)), f"{end} has one stream in use")

@@ -69,10 +69,10 @@ def faults(reader: Reader) -> Iterator[Fault]:
         if not own.useful:
             yield Fault(end, f"Rule 7: {end} has no useful species", "Give it a primary or a secondary one.")
         sources = [species_at(reader, stream.source) for stream in streams]
-        if (streams or reader.is_inlet(end)) and None not in sources:
-            if lacking := own.primary.difference(*(source.useful for source in sources if source)):
-                text = f"Rule 2: no stream brings {_named(reader, lacking)} to {end}"
-                yield Fault(end, text, "Add a feed or a unit that does, or change the species of the ports.")
+        lacking = own.primary.difference(*(source.useful for source in sources if source))
+        if lacking and (streams or reader.is_inlet(end)) and None not in sources:
+            text = f"Rule 2: no stream brings {_named(reader, lacking)} to {end}"
+            yield Fault(end, text, "Add a feed or a unit that does, or change the species of the ports.")
 
 
 def _named(reader: Reader, names: frozenset[str]) -> str:
