@@ -247,3 +247,15 @@ def test_a_cooler_and_a_heater_stand_in_for_a_unit_that_does_both():
 def test_bad_input(wants, synthesis, message):
     with pytest.raises(ProblemError, match=message):
         conditioned(line(supply(), **wants), **synthesis)
+
+
+def test_equipment_comes_and_goes_with_the_streams_of_a_single_port():
+    plant = Superstructure(PACKAGE)
+    user = plant.add("user", Product(flow=10))
+    plant.annotate(user["inlet"], Annotation(temperature=450, pressure=bars(2), single=True))
+    for name, bar in (("low", 1), ("high", 3)):
+        plant.connect(plant.add(name, Feed(GAS, temperature=300, pressure=bars(bar))), user)
+    assert [design.selected for design in procsyn.solve(Problem(plant), "enumerate").designs] == [
+        ["high to user", "high to user valve"],
+        ["low to user", "low to user compressor"],
+    ]

@@ -63,13 +63,14 @@ class Drawing(Reader):
         section = Section(self.graph, self.section_of(streams[0]))
         conditioned, users = [], []
         for stream, (arrival, steps) in zip(streams, plan.own, strict=True):
-            name = f"{label(stream.source)} to {label(end)}" if len(streams) > 1 else label(end)
+            name = f"{label(arrival.origin)} to {label(end)}" if len(streams) > 1 else label(end)
             last = self._insert(section, name, stream, steps, self._in_use(stream.source), stream.name)
             if not arrival.as_is:
                 conditioned.append(last)
                 users.append(self._in_use(stream.source))
         if plan.shared:
-            when = [any_of(*map(_all, users))] if all(users) else []
+            may_be_dry = all(users) and (len(users) < len(streams) or self._may_idle(end))
+            when = [any_of(*map(_all, users))] if may_be_dry else []
             mixed = self._join(section, conditioned)
             self._insert(section, label(end), mixed, plan.shared, when, " and ".join(current))
         entering, wants = self.into(end), self.annotation(end)
@@ -85,6 +86,12 @@ class Drawing(Reader):
         if self.is_partial(end):
             return [any_of(*(other.unit for other in alternatives_at(self.graph, end)))]
         return [node.name] if node.optional and not is_bypassed else []
+
+    def _may_idle(self, end: End) -> bool:
+        """Whether a port may be without flow while its unit is present."""
+        node = self.graph.node(end.unit)
+        is_idle = not node.single_choice if node.unit is None else node.unit.may_idle
+        return is_idle or bool(node.bypass) or node.port(end.port).optional
 
     def _join(self, section: Section, streams: Sequence[Stream]) -> Stream:
         """The one stream that these become."""

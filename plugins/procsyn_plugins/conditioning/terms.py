@@ -56,9 +56,10 @@ def merged(conditions: Sequence[Condition]) -> Condition:
 
 
 class Arrival(NamedTuple):
-    """A stream into the inlet. The user may want it left `as_is`."""
+    """A stream into the inlet, and its source ahead of any pipe. The user may want it left `as_is`."""
 
     stream: Stream
+    origin: End
     condition: Condition
     is_recycle: bool
     as_is: bool

@@ -77,8 +77,9 @@ class Tracer(Reader):
         for stream in self.into(end):
             if condition := self._carried(stream) or otherwise:
                 is_recycle = nx.has_path(self._paths, *reversed(self._places(stream)))
-                as_is = self.is_in_choice(stream) or self._as_is.has(self._origin(stream), end)
-                arrivals.append(Arrival(stream, condition, is_recycle, as_is))
+                origin = self._origin(stream)
+                as_is = self.is_in_choice(stream) or self._as_is.has(origin, end)
+                arrivals.append(Arrival(stream, origin, condition, is_recycle, as_is))
         return arrivals
 
     def _origin(self, stream: Stream) -> End:
