@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from procsyn import ProblemError, Range, Superstructure
 from procsyn.errors import located
 from procsyn.graph.elements import End, Node
+from procsyn_plugins.annotated import is_annotated
 from procsyn_plugins.generation.figures import ATMOSPHERE, Amounts, Figures
 from procsyn_plugins.properties import flash
 from procsyn_plugins.units import Feed, Product
@@ -42,7 +43,7 @@ class Demand:
 def is_open(graph: Superstructure) -> bool:
     """Whether a feed leads to an open port that the user has not annotated."""
     ends = (_open_end(graph, node, downstream=True) for node, _ in _holders(graph, Feed))
-    return any(end and graph.node(end.unit).port(end.port).annotation is None for end in ends)
+    return any(end and not is_annotated(graph, end) for end in ends)
 
 
 def supplies(graph: Superstructure, figures: Figures) -> Iterator[Supply]:
