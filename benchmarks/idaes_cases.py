@@ -7,9 +7,9 @@ import argparse
 import os
 import sys
 
-import plain_idaes
 from idaes.core.util.exceptions import InitializationError
 
+import plain_idaes
 import procsyn
 from procsyn_cases import idaes_hda, idaes_methanol
 from procsyn_idaes import pip_only

@@ -41,7 +41,7 @@ def stirred_tank():
         property_package=liquid,
         reaction_package=reactions,
         has_heat_transfer=True,
-        specs={"volume": Range("1 m^3", "100 m^3"), "outlet.temperature": "325 K"},
+        specs={"volume": Range("1 m^3", "20 m^3"), "outlet.temperature": "325 K"},
         costing=SSLW(),
     )
 
@@ -50,7 +50,8 @@ def build():
     plant = Superstructure(Ideal(NAMES))
     butane = Feed({"n-butane": 1}, flow="50 kmol/h", temperature="300 K", pressure="8 bar")
     reactor = plant.add("reactor", stirred_tank())
-    column = plant.add("column", Column("isobutane", "n-butane", above_feed=15, below_feed=8))
+    splitter = Column("isobutane", "n-butane", bottom_purity={"n-butane": 0.8}, above_feed=15, below_feed=15)
+    column = plant.add("column", splitter)
     plant.connect(plant.add("butane", butane), reactor, name="feed")
     plant.connect(reactor, column, name="effluent")
     plant.connect(column["top"], plant.add("isobutane", Product(purity={"isobutane": 0.95})), name="product")
