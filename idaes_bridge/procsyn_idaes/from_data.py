@@ -1,6 +1,7 @@
 """IDAES's units and reactions, from the names and numbers of a problem file."""
 
 from collections.abc import Mapping, Sequence
+from enum import Enum, EnumType
 from importlib import import_module
 from typing import Any
 
@@ -74,13 +75,24 @@ def configured(declared: Any, given: Mapping[str, Any], package: IdaesProperties
     for key in given:
         if key not in declared:
             raise unknown_name("IDAES option", key, declared)
-    found = dict(given)
+    found = {key: _member(entry, declared.get(key)) for key, entry in given.items()}
     for key in declared:
         if key == "property_package":
             found[key] = package
         elif isinstance(inner := declared.get(key), ConfigDict) and "property_package" in inner:
             found[key] = configured(inner, given.get(key, {}), package)
     return found
+
+
+def _member(given: Any, declaration: Any) -> Any:
+    """Of an enumeration, by its name. Pyomo reads a name only where IDAES has wrapped the class in `In`."""
+    domain = getattr(declaration, "_domain", None)
+    choices = getattr(domain, "_domain", domain)
+    listed = choices if isinstance(choices, EnumType | list | tuple) else ()
+    members = {member.name: member for member in listed if isinstance(member, Enum)}
+    if members and isinstance(given, str) and given not in members:
+        raise unknown_name("value", given, members)
+    return members.get(given, given) if isinstance(given, str) else given
 
 
 def reaction_package(reactions: Sequence[Reaction], phase: str, package: IdaesProperties) -> IdaesReactions:

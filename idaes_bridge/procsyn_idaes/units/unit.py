@@ -74,6 +74,8 @@ class IdaesUnit(Adapter):
         keywords = configured(declared, configuration or {}, properties)
         if reactions and "reaction_package" not in declared:
             raise ProblemError(f"IDAES's {model} takes no reactions. Remove them, or name a reactor.")
+        if not reactions and "reaction_package" in declared and "has_heat_of_reaction" in declared:
+            raise ProblemError(f"IDAES's {model} needs reactions. Add them, as for procsyn's own reactors.")
         if reactions:
             keywords["reaction_package"] = reaction_package(reactions, phase, properties)
         capital = None if costing is False else SSLW(**({} if costing is True else costing))

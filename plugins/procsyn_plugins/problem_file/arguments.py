@@ -2,7 +2,7 @@
 
 import collections.abc
 from collections.abc import Iterable, Mapping
-from dataclasses import is_dataclass
+from dataclasses import is_dataclass, replace
 from enum import Enum
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
@@ -34,11 +34,12 @@ _WANTED = {
 def instance(kind: type, table: Mapping[str, Any], words: Vocabulary, also: Iterable[str] = ()) -> Any:
     """An argument that needs a property package is given the plant's. `also` are the table's other keys."""
     known, given = parameters_of(kind), dict[str, Any]()
+    verbatim = replace(words, components=())
     for key, entry in table.items():
         if key not in known:
             raise fault(unknown_name(f"key for {kind.__name__}:", key[:100], [*known, *also]), key)
         with at(key):
-            given[key] = entry if key in _LABELS else decoded(entry, known[key].annotation, words)
+            given[key] = decoded(entry, known[key].annotation, verbatim if key in _LABELS else words)
     for key, parameter in known.items():
         if key not in given and parameter.default is parameter.empty:
             if PropertyPackage not in _options(parameter.annotation):
@@ -54,8 +55,8 @@ def decoded(given: Any, hint: Any, words: Vocabulary) -> Any:
         return _untyped(given, words)
     if given == "none" and NoneType in options and "none" not in _words_of(options):
         return None
-    read = {dict: _from_table, list: _from_list, str: _from_text}.get(type(given), _from_number)
-    if (found := read(given, options, words)) is not None:
+    readers: dict[type, Any] = {dict: _from_table, list: _from_list, str: _from_text}
+    if (found := readers.get(type(given), _from_number)(given, options, words)) is not None:
         return found
     for option in options:
         if _is_list(option) and not isinstance(given, list):  # one item stands for a list of one
@@ -69,7 +70,8 @@ def _from_table(given: dict[str, Any], options: list[Any], words: Vocabulary) ->
     if Reaction in options:
         return _reaction(given, words)
     for option in filter(_is_mapping, options):
-        return _mapping(given, *(get_args(option) or (str, Any)), words)
+        key_hint, hint = get_args(option) or (str, Any)
+        return _mapping(given, key_hint, hint, words)
     if records := list(filter(_is_record, options)):
         return instance(max(records, key=lambda kind: len(given.keys() & parameters_of(kind))), given, words)
     return words.spec(given) if Range in options else None
@@ -185,7 +187,11 @@ def _wanted(hint: Any) -> str:
     kinds = [repr(text) for text in _words_of(options)]
     for option in options:
         if _is_record(option):
-            keys = ("equation", "rate_constant", "...") if option is Reaction else parameters_of(option)
+            keys = (
+                ("equation", "rate_constant", "heat and so on")
+                if option is Reaction
+                else parameters_of(option)
+            )
             kinds.append(f"a table of {listing(keys)}")
         elif _is_mapping(option) or _is_list(option):
             kinds.append("a table" if _is_mapping(option) else "a list")

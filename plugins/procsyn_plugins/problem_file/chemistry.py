@@ -150,8 +150,11 @@ def _law(table: ReactionTable, prefix: str, coefficients: Mapping[str, float], w
             f"like {_example(table.basis, order)!r}. Correct it, or the {prefix}orders.",
             f"{prefix}rate_constant",
         ) from error
-    if given["energy"] is not None and given["at"] is None:
-        given["at"] = table.reference_temperature
+    with at(prefix + LAW_KEYS["at"]):
+        if given["at"] is None:
+            given["at"] = None if given["energy"] is None else table.reference_temperature
+        elif prefix:
+            given["at"] = None if given["at"] == "none" else words.value(given["at"], "K")
     return given["constant"] if stated == ["constant"] else Arrhenius(**given)
 
 

@@ -160,6 +160,7 @@ Term: TypeAlias = Annotated[
         json_schema_input_type=str | TermTable,
     ),
 ]
+TermTable.model_rebuild()  # it refers to itself
 
 
 class RuleTable(TermTable):

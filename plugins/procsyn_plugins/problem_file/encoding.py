@@ -99,6 +99,8 @@ class Encoder:
             if (law := rest.pop(name, None)) is not None:
                 law = law if isinstance(law, dict) else {"constant": law}
                 table |= {prefix + LAW_KEYS[key]: entry for key, entry in law.items()}
+        if "reference_temperature" in table and "reverse_activation_energy" in table:
+            table.setdefault("reverse_reference_temperature", "none")
         return table | rest
 
 

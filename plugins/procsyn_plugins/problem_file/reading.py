@@ -19,8 +19,10 @@ from procsyn import (
 from procsyn.errors import unknown_name
 from procsyn.graph.elements import End
 from procsyn.quantities import conversion
+from procsyn_plugins.generation.terminals import is_open
 from procsyn_plugins.problem_file import drawing
 from procsyn_plugins.problem_file.chemistry import reaction_steps
+from procsyn_plugins.problem_file.cost_tables import MeasuresTable, UtilitiesTable
 from procsyn_plugins.problem_file.faults import Keys, at, fault
 from procsyn_plugins.problem_file.packages import package_of
 from procsyn_plugins.problem_file.registered import registered
@@ -28,9 +30,7 @@ from procsyn_plugins.problem_file.source import Source
 from procsyn_plugins.problem_file.tables import (
     FORMAT_VERSION,
     Heading,
-    MeasuresTable,
     ProblemFile,
-    UtilitiesTable,
 )
 from procsyn_plugins.problem_file.terminals import add_terminals
 from procsyn_plugins.problem_file.validation import keys_of, validated
@@ -50,6 +50,8 @@ def read(text: str, name: str, run: Run) -> Problem:
         problem = _problem(file, graph, _synthesis(file, words, run))
     except ProblemError as error:
         raise source.explain(error) from None
+    if file.reactions and file.streams and not is_open(graph):
+        graph.notes.append("The [[reactions]] are not used, since all is drawn. A unit takes its own.")
     tables |= dict(_other_subjects(file, problem))
     return replace(problem, places={subject: source.place(keys) for subject, keys in tables.items()})
 
@@ -110,11 +112,12 @@ def _synthesis(file: ProblemFile, words: Vocabulary, run: Run) -> Synthesis | No
     if file.streams and not steps and file.synthesis is None:
         return None
     given = file.synthesis.given() if file.synthesis else {}
-    types = []
-    for position, name in enumerate(given.get("library", ())):
-        with at("synthesis", "library", position):
-            types.append(registered("units", name, run))
-    return Synthesis(steps, **given | ({"library": types} if "library" in given else {}))
+    if "library" in given:
+        names, given["library"] = given["library"], []
+        for position, name in enumerate(names):
+            with at("synthesis", "library", position):
+                given["library"].append(registered("units", name, run))
+    return Synthesis(steps, **given)
 
 
 def _problem(file: ProblemFile, graph: Superstructure, synthesis: Synthesis | None) -> Problem:

@@ -1,4 +1,7 @@
-"""The JSON Schema and the reference page. To renew both: python -m procsyn_plugins.problem_file.reference docs"""
+"""The JSON Schema and the reference page.
+
+To renew both: python -m procsyn_plugins.problem_file.reference docs
+"""
 
 import json
 import sys
@@ -32,10 +35,10 @@ _TYPES = {"string": "text", "integer": "whole number", "boolean": "true or false
 _OPENING = """\
 # Problem file reference
 
-Every key of a [problem file](problem-file.md). A *value* is a quantity such as `"25 degC"` or the name of a parameter.
-A *range* is `">= x"`, `"<= x"`, `"x to y"` or `"free"`. Keys in bold are required.
+Every key of a [problem file](problem-file.md). A *value* is a quantity such as `"25 degC"` or a
+parameter. A *range* is `">= x"`, `"<= x"`, `"x to y"` or `"free"`. Keys in bold are required.
 
-<!-- Written by `python -m procsyn_plugins.problem_file.reference docs`. Edit the tables' definitions instead. -->
+<!-- Written by `python -m procsyn_plugins.problem_file.reference docs` from tables.py. -->
 """
 
 

@@ -60,10 +60,11 @@ def constructor(kind: type) -> Callable[..., Any]:
 @cache
 def parameters_of(kind: type) -> dict[str, inspect.Parameter]:
     """The keywords of its constructor, each with its type. One that is not known is `Any`."""
-    maker = getattr(kind, "from_data", kind)
+    maker: Any = getattr(kind, "from_data", kind)
+    is_plain = not hasattr(kind, "from_data") and not is_dataclass(kind)
     hints: dict[str, Any] = {}
     with suppress(Exception):  # names that are imported only for type checkers
-        hints = get_type_hints(maker.__init__ if maker is kind and not is_dataclass(kind) else maker)
+        hints = get_type_hints(maker.__init__ if is_plain else maker)
     return {
         name: parameter.replace(annotation=hints.get(name, Any))
         for name, parameter in inspect.signature(maker).parameters.items()

@@ -37,7 +37,7 @@ _REMEDIES = {
     r"[{,]\s*$": "A table in braces must stay on one line.",
 }
 _IN_A_FILE = {
-    r"Component\(name, molar_mass=.*": "[properties.constants.NAME] with molar_mass, boiling_point and so on.",
+    r"Component\(name, molar_mass=.*": "molar_mass, boiling_point and so on in [properties.constants.NAME].",
     r"(?:write )?Component\('([^']*)', (.*)\)": r'give \2 under [properties.constants."\1"]',
     r"pairs=\{\('(.*?)', '(.*?)'\): \((.*?)\)\} or .*'ideal'\}": (
         r'"\1/\2" = [\3] or "ideal" under [properties.pairs]'
@@ -52,7 +52,7 @@ class Source:
     """The data of a document, and where each key stands in it."""
 
     def __init__(self, text: str, name: str) -> None:
-        self._name, text = name, re.sub(r"\r+\n?", "\n", text)
+        self._name, text = name, re.sub(r"\r?\r\n|\r", "\n", text)
         if line := first_line_deeper_than(MAX_NESTING, text):
             raise ProblemError(
                 f"{name}, line {line}: Lists, tables and dotted keys nest at most {MAX_NESTING} deep. "

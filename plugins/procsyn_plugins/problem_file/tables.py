@@ -1,13 +1,12 @@
 """The tables of a problem file. Validation, the JSON Schema and the reference page all come from these."""
 
-from dataclasses import fields
 from typing import Annotated, Any, TypeAlias
 
 from pydantic import BeforeValidator, ConfigDict, Field
 
-from procsyn import Economics, Measures, Problem
 from procsyn.synthesis import METHODS
 from procsyn_plugins.problem_file import kinds
+from procsyn_plugins.problem_file.cost_tables import EconomicsTable, MeasuresTable, UtilitiesTable
 from procsyn_plugins.problem_file.drawing_tables import (
     AnnotationTable,
     Link,
@@ -31,7 +30,6 @@ from procsyn_plugins.problem_file.kinds import (
 FORMAT_VERSION = 1
 MAX_COMPONENTS = 100
 
-_USUAL = {field.name: field.default for kind in (Economics, Measures, Problem) for field in fields(kind)}
 _AS_IT_IS = {"type": ["number", "string", "object"]}
 _Thermal: TypeAlias = Annotated[str, word("isothermal", "adiabatic")]
 
@@ -42,7 +40,7 @@ def _later(kind: str) -> Kind:
 
 
 class ConstantsTable(Table):
-    """Your own data for a component. The rest come from the databank, as [Properties](properties.md) tells."""
+    """Your own data for a component. The rest come from the [databank](properties.md)."""
 
     like: str | None = None
     """The name, formula or CAS number to look up in place of its own name."""
@@ -84,7 +82,7 @@ class PropertiesTable(Table):
     """The physical properties."""
 
     method: str = "auto"
-    """One of "auto", "ideal", "nrtl", "wilson", "peng-robinson", "idaes" and "none", or a plugin's package."""
+    """One of "auto", "ideal", "nrtl", "wilson", "peng-robinson", "idaes" and "none", or a plugin's."""
     noncondensables: list[ComponentName] | None = None
     """Gases that hardly dissolve. By default those that are far above their critical point at 25 degC."""
     constants: ByComponent[ConstantsTable] = Field(default_factory=dict)
@@ -155,9 +153,9 @@ class ReactionTable(Table):
     """A reaction. Its rate and its heat count for each mol of it as written."""
 
     equation: Annotated[Any, _later("text")]
-    """Such as "2 A + B -> C", with "<=>" if it is reversible. Its elements must balance, unless it has a `heat`."""
+    """Such as "2 A + B -> C", with "<=>" if it is reversible. It must balance, unless it has a `heat`."""
     rate_constant: Annotated[Any, value()] = None
-    """In the measure that the orders imply, as in "0.4 1/h". With an activation energy, the factor before exp."""
+    """In the measure that the orders imply, as in "0.4 1/h". The k of k exp(-E/RT)."""
     activation_energy: kinds.MolarEnergy = None
     """Such as "217 kJ/mol"."""
     orders: ByComponent[Number] | None = None
@@ -170,8 +168,8 @@ class ReactionTable(Table):
     """Likewise."""
     reverse_orders: ByComponent[Number] | None = None
     """By default the products' coefficients."""
-    reverse_reference_temperature: Annotated[Any, value("K")] = None
-    """By default the forward reaction's."""
+    reverse_reference_temperature: Annotated[Any, _later("value")] = None
+    """By default the forward reaction's. With "none", its constant is the k of k exp(-E/RT)."""
     equilibrium: Annotated[Any, _later("value")] = None
     """In place of a reverse rate: the constant, or "gibbs" for Gibbs energies, which "<=>" implies."""
     basis: Annotated[Any, word("concentration", "pressure", "fraction")] = "concentration"
@@ -220,60 +218,6 @@ class SynthesisTable(Table):
     """Whether a hot reactor's effluent may heat its feed."""
     rigorous: bool = True
     """Whether the best designs with shortcut columns are optimized again with rigorous ones."""
-
-
-class UtilityTable(Table):
-    """A source or a sink of heat. One that is named like a [built-in one](costs.md) changes that."""
-
-    temperature: Annotated[Any, value("K")] = None
-    """At which it is supplied."""
-    price: Annotated[Any, value("USD/J")] = None
-    """Such as "8 USD/GJ"."""
-
-
-class UtilitiesTable(Table):
-    """Heat and power."""
-
-    heating: dict[str, UtilityTable] = Field(default_factory=dict)
-    """Hot utilities, by name."""
-    cooling: dict[str, UtilityTable] = Field(default_factory=dict)
-    """Cold utilities, by name."""
-    built_in: bool = True
-    """Whether the built-in utilities are there besides."""
-    approach: Annotated[Any, value("delta_degC")] = _USUAL["approach"]
-    """The least temperature difference between a utility and the process, in K."""
-    electricity: Annotated[Any, value("USD/J")] = _USUAL["electricity"]
-    """Its price."""
-
-
-class EconomicsTable(Table):
-    """How money is counted."""
-
-    hours_per_year: Number = _USUAL["hours_per_year"]
-    """Operating time. The year in "50 kt/yr" is this long."""
-    capital_charge: Number = _USUAL["capital_charge"]
-    """The share of an investment that is charged each year."""
-    cost_index: Annotated[Any, value("")] = _USUAL["cost_index"]
-    """Marshall and Swift's."""
-    discount_rate: Number = _USUAL["discount_rate"]
-    """For the net present value."""
-    lifetime: Number = _USUAL["lifetime"]
-    """For the net present value, in years."""
-
-
-class MeasuresTable(Table):
-    """The units of measure of results."""
-
-    flow: str = _USUAL["flow"]
-    """Molar."""
-    temperature: str = _USUAL["temperature"]
-    """Such as "degC"."""
-    pressure: str = _USUAL["pressure"]
-    """Such as "psia"."""
-    power: str = _USUAL["power"]
-    """Of duties and work."""
-    cost: str = _USUAL["cost"]
-    """Money over time."""
 
 
 class Heading(Table):

@@ -13,7 +13,7 @@ from procsyn_plugins.problem_file.vocabulary import Vocabulary
 
 T = TypeVar("T", bound=Table)
 
-_A_TABLE = "Give a table here: a [heading] with keys below it, or { key = value }."
+_A_TABLE = "Give a table here: a [heading] with keys below it, or {{ key = value }}."
 _WANTED = {
     "dict_type": _A_TABLE,
     "model_type": _A_TABLE,
@@ -54,8 +54,9 @@ def tables_in(annotation: Any) -> Iterator[type[Table]]:
 
 
 def _faults(root: type[Table], detail: ErrorDetails) -> Iterator[tuple[Keys, str]]:
-    keys, context = tuple(key for key in detail["loc"] if key != "[key]"), detail.get("ctx", {})
+    keys, context = detail["loc"], detail.get("ctx", {})
     if "error" in context:
+        keys = keys[:-1] if keys[-1:] == ("[key]",) else keys  # how pydantic marks a faulty key
         yield from (((*keys, *inner), text) for inner, text in faults_of(context["error"]))
     elif detail["type"] == "extra_forbidden":
         yield keys, _unknown_key(root, keys)

@@ -21,6 +21,7 @@ _LONGEST = 250
 _AT_LEAST = re.compile(r"(?:>=?|\u2265|at least )\s*(.*)")
 _AT_MOST = re.compile(r"(?:<=?|\u2264|at most )\s*(.*)")
 _DIFFERENCE = "delta_degC"
+_ABSOLUTE = {"K": "absolute zero. Check its sign", "Pa": "a vacuum. For a gauge pressure write barg"}
 _EXAMPLES = {"mol/s": "kmol/h", "Pa": "bar", "USD/mol": "USD/kmol", "J/mol": "kJ/mol", "USD/J": "USD/GJ"}
 _EXAMPLES |= {"USD/s": "USD/yr", "mol/m^3": "kmol/m3", _DIFFERENCE: "K"}
 
@@ -86,6 +87,8 @@ class Vocabulary:
             raise ProblemError(f"{given!r} is a range. Give one value here.")
         value = self._value(given)
         self.check(value, *measures)
+        if measures and measures[0] in _ABSOLUTE and self.number(value, measures[0]) == 0:
+            raise ProblemError(f"{value} is zero on the absolute scale. Give more, with a unit of measure.")
         return value
 
     def spec(self, given: object, *measures: str) -> Value | Range:
@@ -131,8 +134,12 @@ class Vocabulary:
             return
         if given and not any(is_convertible(given, measure) for measure in measures):
             conversion(given, measures[0], 1.0)  # which says what is wanted
+        if measures[0] in _ABSOLUTE and (self.number(value, measures[0]) or 0) < 0:
+            raise ProblemError(f"{value} is below {_ABSOLUTE[measures[0]]}.")
         if not given and value != 0:
-            shown = self.symbols[value.name] if isinstance(value, Symbol) else value
+            shown = str(self.symbols[value.name] if isinstance(value, Symbol) else value).removeprefix(
+                "from "
+            )
             example = f'"{shown} {_EXAMPLES.get(measures[0], measures[0])}"'
             raise ProblemError(f"{value} has no unit of measure. Write one, as in {example}.")
 

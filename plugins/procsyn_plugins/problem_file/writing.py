@@ -1,4 +1,4 @@
-"""From a problem to the data of a file."""
+"""From a problem to the text of a file."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -10,19 +10,37 @@ from procsyn.graph.elements import End, Node, Rule, Stream
 from procsyn.graph.logic import Plain, Present
 from procsyn.graph.unit import as_ports
 from procsyn_plugins.generation.terminals import is_open
+from procsyn_plugins.problem_file.cost_tables import EconomicsTable
 from procsyn_plugins.problem_file.drawing_tables import UnitTable
 from procsyn_plugins.problem_file.encoding import Encoder
+from procsyn_plugins.problem_file.layout import text_from
+from procsyn_plugins.problem_file.reading import read
 from procsyn_plugins.problem_file.registered import arguments_of, name_of, parameters_of
-from procsyn_plugins.problem_file.tables import FORMAT_VERSION, EconomicsTable
+from procsyn_plugins.problem_file.source import MAX_BYTES
+from procsyn_plugins.problem_file.tables import FORMAT_VERSION
 from procsyn_plugins.problem_file.validation import keys_of
 from procsyn_plugins.problem_file.vocabulary import Vocabulary
 from procsyn_plugins.units import Feed, Product
 
+_GROUPS: dict[type, str] = {Feed: "feeds", Product: "products"}
 _IN_PYTHON = "is a Python function, which a file cannot hold. Remove it, or keep the problem in a .py file."
 
 
-def data_of(problem: Problem, run: Run) -> dict[str, Any]:
-    """The tables that read as this problem again."""
+def text_for(problem: Problem, run: Run) -> str:
+    """It is read back, so that no file is written that cannot be used."""
+    data, notes = _data(problem, run), problem.graph.notes
+    text = text_from(data, notes)
+    if len(text.encode()) > MAX_BYTES:
+        raise ProblemError(f"It would be over {MAX_BYTES // 10**6} MB. Keep so large a problem in Python.")
+    try:
+        read(text, "", run)
+    except ProblemError:  # a file allows bare numbers only if it says so
+        text = text_from(data | {"si_numbers": True}, notes)
+        read(text, "It would not read back", run)
+    return text
+
+
+def _data(problem: Problem, run: Run) -> dict[str, Any]:
     graph = problem.graph
     if not isinstance(problem.objective, str):
         raise ProblemError(f"The objective {problem.objective.name!r} {_IN_PYTHON}")
@@ -38,7 +56,6 @@ def data_of(problem: Problem, run: Run) -> dict[str, Any]:
         "name": problem.name,
         "components": list(graph.material.components),
         "objective": problem.objective,
-        "si_numbers": True,
         "properties": properties,
         "parameters": encode.each(graph.parameters),
         "variables": encode.each(graph.variables),
@@ -134,12 +151,12 @@ def _units(graph: Superstructure, skeleton: Superstructure, encode: Encoder, run
             table = _unit(node, encode, run) | _ports(node, skeleton.node(node.name), encode)
         if node.parent and graph.node(node.parent).single_choice:
             table.pop("optional", None)
-        group = {Feed: "feeds", Product: "products"}.get(type(node.unit), "units")
+        group = _GROUPS.get(type(node.unit), "units")
         if group == "units" or node.parent or "optional_ports" in table:
             tables["units"][node.name] = table
         else:
-            annotations = table.pop("annotations", {})
-            table |= {"annotation": annotation for annotation in annotations.values()}
+            for annotation in table.pop("annotations", {}).values():  # it has one port
+                table["annotation"] = annotation
             tables[group][node.name] = {key: entry for key, entry in table.items() if key != "type"}
     return tables
 
