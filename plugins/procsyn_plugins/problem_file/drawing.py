@@ -37,7 +37,7 @@ def add_units(
 
 def add_stream(graph: Superstructure, table: StreamTable) -> None:
     """One stream, or those of a path."""
-    details = table.given("name", "flow", "temperature", "pressure", "fraction", "price")
+    details = table.given("name", "flow", "temperature", "pressure", "fraction", "price", "start")
     has_ends = [table.source is not None, table.target is not None]
     if any(has_ends) if table.path is not None else not all(has_ends):
         raise ProblemError("Give both from and to, or only a path.")

@@ -1,11 +1,13 @@
 """The tables that draw a superstructure by hand."""
 
+from dataclasses import replace
 from typing import Annotated, Any, TypeAlias
 
 from pydantic import BeforeValidator, ConfigDict, Field
 
 from procsyn import ProblemError
 from procsyn.graph.elements import End
+from procsyn_plugins.problem_file.faults import at
 from procsyn_plugins.problem_file.kinds import (
     ByComponent,
     ComponentName,
@@ -21,7 +23,9 @@ from procsyn_plugins.problem_file.kinds import (
     spec,
     value,
 )
+from procsyn_plugins.problem_file.vocabulary import Vocabulary
 
+_CONDITIONS = {"temperature": "K", "pressure": "Pa"}
 _TEXT = {"type": "string"}
 _TWO_TEXTS = {"type": "array", "items": _TEXT, "minItems": 2, "maxItems": 2}
 
@@ -47,6 +51,17 @@ def _bypass(given: Any, _: object) -> Any:
     if isinstance(given, bool) or (isinstance(given, dict) and all(type(v) is str for v in given.values())):
         return given
     raise ProblemError('Write true, or lead each inlet to an outlet, as in { inlet = "top" }.')
+
+
+def _start(given: Any, words: Vocabulary) -> dict[str, Any]:
+    if not isinstance(given, dict):
+        raise ProblemError('Give a table, as in { water = "5 kmol/h", temperature = "300 K" }.')
+    found, guesses = {}, replace(words, si_numbers=True)  # generation writes them bare
+    for key, entry in given.items():
+        with at(key):
+            name = key if key in _CONDITIONS else words.component(key)
+            found[name] = guesses.value(entry, _CONDITIONS.get(key, "mol/s"))
+    return found
 
 
 EndName: TypeAlias = Annotated[Any, Kind(_end, {"anyOf": [_TEXT, _TWO_TEXTS], "x-kind": "unit or port"})]
@@ -126,6 +141,8 @@ class StreamTable(Table):
     """Its share of what leaves the port."""
     price: Annotated[Any, value("USD/mol", "USD/J")] = None
     """A cost for each mol or joule."""
+    start: Annotated[Any, Kind(_start, {"type": "object"})] = None
+    """Where the solver begins: flows by component, `temperature` and `pressure`. Seldom needed."""
 
 
 class TermTable(Table):
