@@ -82,6 +82,10 @@ class Flowsheet(Protocol):
         """For each component, its flow or mole fraction in every stream."""
 
     @property
+    def absences(self) -> Sequence[Sequence[tuple[Sequence[Any], Sequence[Any]]]]:
+        """For each flash and each component: where it would enter, and what is zero if it does not."""
+
+    @property
     def trace(self) -> float:
         """A value of those variables that is a thousandth of a typical one."""
 

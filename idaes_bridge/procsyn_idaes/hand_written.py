@@ -44,6 +44,7 @@ class HandWritten:
     decisions: Mapping[str, Any] = {}
     implied: Sequence[Any] = ()
     species: Sequence[Sequence[Any]] = ((),)
+    absences: Sequence[Any] = ()
     trace = 1e-3
     is_rigorous = True
 

@@ -216,7 +216,7 @@ def redraw(graph: Superstructure, old: Stream, source: End, target: End) -> Stre
     is_default = old.name == graph.stream_name(old.source, old.target)
     graph.disconnect(old.name)
     name = free_stream_name(graph, source, target) if is_default else old.name
-    new = Stream(name, source, target, old.flow, old.temperature, old.pressure, old.fraction, old.price)
+    new = replace(old, name=name, source=source, target=target)
     graph.add_stream(new)
     return new
 

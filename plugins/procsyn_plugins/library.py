@@ -1,7 +1,6 @@
 """Asking the unit library for what can do a task, and drawing what it offers."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 from procsyn import Handle, Offer, Problem, Run, Section, Task, Unit
 from procsyn.errors import located
@@ -42,8 +41,7 @@ def _place(section: Section, name: str, offer: Offer, outlets: Sequence[str]) ->
         return section.add(name, offer.units[0], fixed_cost=offer.fixed_cost)
     train = section.section(name, outlets=outlets, fixed_cost=offer.fixed_cost)
     stages = [train.add(label, unit) for label, unit in zip(_labels(offer.units), offer.units, strict=True)]
-    for source, target in pairwise([train["inlet"], *stages]):
-        train.connect(source, target)
+    train.connect(train["inlet"], *stages)
     for own, outer in zip(last, outlets, strict=True):
         train.connect(stages[-1][own], train[outer])
     return train

@@ -101,6 +101,7 @@ class Section(Handle):
         pressure: Spec = None,
         fraction: Spec = None,
         price: Value | None = None,
+        start: Mapping[str, Value] | None = None,
     ) -> None:
         """Draw a stream from each end to the next.
 
@@ -114,8 +115,9 @@ class Section(Handle):
             pressure: Pa.
             fraction: Its share of the flow that leaves its source port.
             price: Cost of its flow, USD/mol; or USD/J for an energy stream.
+            start: Where the solver begins: flows by component, "temperature" and "pressure". Seldom needed.
         """
-        settings = (flow, temperature, pressure, fraction, price)
+        settings = (flow, temperature, pressure, fraction, price, start)
         if len(ends) < 2 or (len(ends) > 2 and any(given is not None for given in (name, *settings))):
             raise ProblemError("connect() takes two or more ends, and exactly two if it is given keywords.")
         for first, second in pairwise(ends):

@@ -71,6 +71,7 @@ class Stream:
     pressure: Spec = None
     fraction: Spec = None
     price: Value | None = None
+    start: Mapping[str, Value] | None = field(default=None, hash=False)
 
 
 class Removal(NamedTuple):

@@ -188,6 +188,9 @@ class UnitModel(Protocol):
         a steady state that is hard to find can be approached through time.
         """
 
+    def only_if_fed(self, variables: Mapping[str, Sequence[Any]]) -> None:
+        """These variables are zero for a component that no inlet has. They then leave the problem."""
+
     def state(self, name: str, properties: PropertyPackage | None = None) -> State:
         """A stream inside the unit, by default of the material's package.
 

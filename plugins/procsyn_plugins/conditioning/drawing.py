@@ -51,7 +51,13 @@ class Drawing(Reader):
 
     def specify_outlet(self, end: End) -> None:
         """Hold the streams that leave an outlet to its ranges, unless they may come by a bypass."""
-        node = self.graph.node(end.unit)
+        node, gives = self.graph.node(end.unit), self.annotation(end)
+        if (
+            gives
+            and not node.inlets
+            and not any(isinstance(s, Range) for s in (gives.temperature, gives.pressure))
+        ):
+            return  # a feed states its own, and a user who edits it should not find them twice
         if not self.is_inlet(end) and end.port not in node.bypass.values():
             for stream in self.out_of(end):
                 self._specify(stream, end)

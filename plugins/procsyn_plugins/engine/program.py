@@ -51,16 +51,26 @@ class Derivatives:
     """Values and first derivatives of a column of expressions, the latter stored row by row."""
 
     def __init__(self, rows: Any, x: Any) -> None:
-        jacobian = casadi.jacobian(rows, x).T
-        self._function = casadi.Function("derivatives", [x], [rows, jacobian])
+        self.jacobian = casadi.jacobian(rows, x)
+        jacobian = self.jacobian.T
+        self._function = casadi.Function("derivatives", [x], [casadi.densify(rows), jacobian])
         self.starts: list[int] = jacobian.sparsity().colind()
         self.columns: Indices = np.array(jacobian.sparsity().row(), dtype=np.int64)
         self.rows: Indices = np.repeat(np.arange(rows.numel()), np.diff(self.starts))
 
     def __call__(self, point: Vector) -> tuple[Vector, Vector]:
         """The values, and the derivative at each of `rows` and `columns`. Undefined ones are NaN."""
-        values, slopes = self._function.call([point])
-        return np.array(values.nonzeros()), np.array(slopes.nonzeros())
+        # Through buffers: converting CasADi's matrices takes several times as long as evaluating them.
+        point = np.array(point, dtype=float)
+        values, slopes = np.empty(len(self.starts) - 1), np.empty(len(self.columns))
+        buffer, evaluate = self._function.buffer()
+        buffer.set_arg(0, point.data)
+        buffer.set_res(0, values.data)
+        buffer.set_res(1, slopes.data)
+        evaluate()
+        if buffer.ret():
+            raise RuntimeError("A function of the model could not be evaluated.")
+        return values, slopes
 
     def span(self, row: int) -> slice:
         """Where a row's derivatives are stored."""
@@ -75,20 +85,29 @@ class Derivatives:
         )
 
 
+def curved_rows(rows: Any, x: Any, branches: Mask) -> Mask:
+    """Which of the rows are not linear in `x`."""
+    if not x.numel():
+        return np.zeros(rows.numel(), dtype=bool)
+    curved = np.array(casadi.which_depends(rows, x, 2, True), dtype=bool)
+    return curved | (branches & casadi.which_depends(rows, x, 1, True)) if branches.any() else curved
+
+
 def affine_rows(
     rows: Any, x: Any, branches: Mask, derivatives: Derivatives | None = None
 ) -> dict[int, Affine]:
     """Those of the rows that are linear in `x`, by their position."""
-    curved = casadi.which_depends(rows, x, 2, True) if x.numel() else [False] * rows.numel()
-    if branches.any():
-        curved = np.array(curved) | (branches & casadi.which_depends(rows, x, 1, True))
-    straight = [row for row, is_curved in enumerate(curved) if not is_curved]
+    straight = np.flatnonzero(~curved_rows(rows, x, branches)).tolist()
     if not straight:
         return {}
-    derivatives = derivatives or Derivatives(rows, x)
+    places = straight if derivatives else range(len(straight))
+    derivatives = derivatives or Derivatives(rows[straight], x)
     origin = np.zeros(x.numel())
     values, slopes = derivatives(origin)
-    return {row: derivatives.tangent(row, origin, values, slopes) for row in straight}
+    return {
+        row: derivatives.tangent(place, origin, values, slopes)
+        for row, place in zip(straight, places, strict=True)
+    }
 
 
 @dataclass(frozen=True, eq=False)
@@ -194,6 +213,19 @@ class Program:
                 [columns[id(variable)] for variable in amounts if id(variable) in columns], dtype=np.int64
             )
             for amounts in (self.model.flowsheet.species if self.model.flowsheet else ())
+        ]
+
+    @cached_property
+    def absences(self) -> list[list[tuple[list[int], list[int]]]]:
+        """Those of the flowsheet, in columns."""
+        columns = self.columns
+        return [
+            [
+                ([columns[id(v)] for v in sources], [columns[id(v)] for v in implied if id(v) in columns])
+                for sources, implied in group
+                if all(id(variable) in columns for variable in sources)
+            ]
+            for group in (self.model.flowsheet.absences if self.model.flowsheet else ())
         ]
 
     @cached_property

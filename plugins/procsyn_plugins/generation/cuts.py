@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise, product
 
 from procsyn import Range, Task
+from procsyn_plugins.generation.balance import Balance
 from procsyn_plugins.generation.figures import ATMOSPHERE, HIGHEST_PRESSURE, Figures, bar
 from procsyn_plugins.generation.species import Species
 from procsyn_plugins.generation.terminals import Demand
@@ -46,8 +47,11 @@ class Cut:
 class Cuts:
     """The cuts of the liquids, from the most volatile on."""
 
-    def __init__(self, species: Species, liquids: Sequence[str], figures: Figures, has_gases: bool) -> None:
+    def __init__(
+        self, species: Species, balance: Balance, liquids: Sequence[str], figures: Figures, has_gases: bool
+    ) -> None:
         self._species, self._figures, self._room = species, figures, _ROOM if has_gases else 0.0
+        self._balance = balance
         names = sorted(liquids, key=figures.boiling_points.__getitem__)
         fates = {name: species.products.get(name, species.reactants.get(name)) for name in names}
         self._needs = {name: figures.bubble_pressure({name: 1.0}, figures.coldest[0]) for name in names}
@@ -99,18 +103,15 @@ class Cuts:
 
     def _goes_with(self, waste: str, other: str) -> bool:
         """Whether a waste may stay with its neighbour: within a product's purity, or in a purged recycle."""
-        species = self._species
+        species, net = self._species, self._balance.net
         is_made = any(waste in change.makes for change in species.changes)
         if demand := species.products.get(other):
             allowed = 1 - sum(demand.purities.values())
             is_limited = waste in demand.unit.purity
-            return (
-                not (is_made or is_limited)
-                and species.net[waste] < 0.5 * min(allowed, 0.1) * species.net[other]
-            )
+            return not (is_made or is_limited) and net[waste] < 0.5 * min(allowed, 0.1) * net[other]
         if other not in species.reactants:
             return False
-        is_trace = not is_made and species.net[waste] < _TRACE * sum(species.net.values())
+        is_trace = not is_made and net[waste] < _TRACE * sum(net.values())
         return is_trace or self._volatility(waste, other) < _CLOSE
 
     def _volatility(self, first: str, second: str) -> float:
@@ -125,10 +126,12 @@ class Cuts:
         if (top := figures.bubble_point({first: 1.0}, pressure)) < figures.coldest[-1]:
             level = "does not condense" if top < 50 else f"condenses only at {top:.0f} K"
             return f"{first} {level} at {pressure / 1e5:.3g} bar, beyond the coldest utility"
-        lighter = (name for cut in self.all[: split + 1] for name in cut.main)
+        lighter = {name: cut for cut in self.all[: split + 1] for name in cut.main}
         for names in product(lighter, heavy.main):
             pair = Pair(figures.package, names, self.pressures(split)[0])
-            if (share := pair.azeotrope()) is not None and not self._stops_short(pair, share, light):
+            if (share := pair.azeotrope()) is not None and not self._stops_short(
+                pair, share, lighter[names[0]]
+            ):
                 return pair.barrier(share).partition(". No number")[0]
         if (ratio := self._volatility(first, second)) < _CLOSE and Pair(
             figures.package, (first, second), pressure
@@ -139,14 +142,15 @@ class Cuts:
     def _stops_short(self, pair: Pair, share: float, light: Cut) -> bool:
         """Whether the distillate may stay on the near side of a lowest-boiling azeotrope."""
         first, second = pair.names
-        if first not in light.main or pair.disorder({first: share / 2, second: 1 - share / 2}):
+        if pair.disorder({first: share / 2, second: 1 - share / 2}):
             return False
         if isinstance(light.destination, Demand):
-            return light.destination.purities.get(first, 0.0) < share - 0.01
-        return light.is_recycled or pair.share(self._species.effluent) < share / 2
+            return light.destination.purities.get(first, 0.0) < share - 0.002
+        return light.is_recycled or pair.share(self._balance.effluent) < share / 2
 
 
 def _recovery(own: Cut, key: str, other: Cut) -> Range:
-    """Little of a key may be lost. What only goes round again, or is waste, is left to the optimizer."""
-    is_lost = key in own.main and own.destination is not None and not other.is_recycled
+    """Little of a key may be lost. What goes round again, or is held by a purity, is left to the optimizer."""
+    is_held = isinstance(other.destination, Demand) and any(other.destination.purities.values())
+    is_lost = key in own.main and own.destination is not None and not (other.is_recycled or is_held)
     return Range(_KEPT if is_lost else _FREE, _SHARPEST)

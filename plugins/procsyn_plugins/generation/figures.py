@@ -34,6 +34,12 @@ class Figures:
         factor, offset = conversion(source or measure, measure, self._problem.seconds_per_year)
         return factor * number + offset
 
+    def moles(self, flow: Value, fractions: Amounts) -> float:
+        """A flow of this composition, which may be stated by mass, in mol/s."""
+        if not is_convertible(split_quantity(self._stated(flow))[1], "kg/s"):
+            return self.number(flow, "mol/s")
+        return self.number(flow, "kg/s") / sum(self.package.molar_masses[c] * z for c, z in fractions.items())
+
     def ends(self, spec: Spec, measure: str, otherwise: tuple[float, float]) -> tuple[float, float]:
         """The least and the most that a specification allows."""
         if isinstance(spec, Symbol) and spec.name in self._problem.graph.variables:

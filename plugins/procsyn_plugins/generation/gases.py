@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
 
+from procsyn_plugins.generation.balance import GAS
 from procsyn_plugins.generation.figures import HIGHEST_PRESSURE, Amounts, Figures
 from procsyn_plugins.generation.species import Species
 from procsyn_plugins.properties import flash
 
-_LIGHT = 225.0
-"""Douglas counts as a gas what boils below propylene, K."""
 _BULK = 0.01
 _RECOVERY = {False: 0.98, True: 0.6}
 """Of the product in the drum's liquid, by whether the vapour comes round again."""
@@ -31,10 +30,10 @@ class Drum:
     liquid: Amounts
 
 
-def gases_of(species: Species, figures: Figures) -> list[str]:
+def gases_of(species: Species, amounts: Amounts, figures: Figures) -> list[str]:
     """From the most volatile on. A product that must be parted from other gases is condensed and distilled."""
-    boiling, amounts = figures.boiling_points, species.effluent
-    gases = sorted((name for name in amounts if boiling[name] < _LIGHT), key=boiling.__getitem__)
+    boiling = figures.boiling_points
+    gases = sorted((name for name in amounts if boiling[name] < GAS), key=boiling.__getitem__)
     total = sum(amounts[name] for name in gases)
     for index, name in enumerate(gases):
         demand = species.products.get(name)
@@ -45,9 +44,10 @@ def gases_of(species: Species, figures: Figures) -> list[str]:
     return gases
 
 
-def drum_for(species: Species, gases: Sequence[str], pressure: float, figures: Figures) -> Drum | None:
+def drum_for(
+    species: Species, amounts: Amounts, gases: Sequence[str], pressure: float, figures: Figures
+) -> Drum | None:
     """The warmest utility, at the lowest pressure, that condenses enough. None if there is one phase only."""
-    amounts = species.effluent
     share = sum(amounts[name] for name in gases) / sum(amounts.values())
     if share < _BULK or len(gases) == len(amounts):
         return None

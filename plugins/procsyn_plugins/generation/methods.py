@@ -1,12 +1,15 @@
 """The two ways to join the generated units."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from procsyn import Problem, Run, Superstructure, Synthesis
 from procsyn.graph.elements import Removal
 from procsyn_plugins.generation.connecting import connect_all
-from procsyn_plugins.generation.plant import Link, Plant
+from procsyn_plugins.generation.reaction_section import add_reactors
 from procsyn_plugins.generation.recovery import recover_heat
+from procsyn_plugins.generation.separation_section import add_separation
+from procsyn_plugins.generation.sketch import Link, Sketch
 from procsyn_plugins.generation.terminals import is_open
 
 
@@ -15,29 +18,34 @@ def complete(problem: Problem, synthesis: Synthesis, run: Run) -> Superstructure
     if not is_open(problem.graph):
         connect_all(graph := problem.graph.copy())
         return graph
-    plant = Plant(problem, synthesis, run)
+    sketch = Sketch(problem, synthesis, run)
+    add_reactors(sketch)
+    add_separation(sketch)
     if synthesis.method == "means-ends":
-        return _by_means_and_ends(plant)
-    if synthesis.heat_recovery:
-        recover_heat(plant)
-    _draw(plant.graph, plant.links)
-    return plant.graph
+        _connect_candidates(sketch)
+    else:
+        if synthesis.heat_recovery:
+            recover_heat(sketch)
+        _draw(sketch.graph, sketch.links)
+    return sketch.graph
 
 
-def _by_means_and_ends(plant: Plant) -> Superstructure:
-    graph, settled = plant.graph, [link for link in plant.links if link.settled]
-    drawn, taken = set(graph.streams), {link.target for link in settled}
+def _connect_candidates(sketch: Sketch) -> None:
+    """Every pair of ports. A stream that the levels would draw too keeps its name and its start."""
+    graph, settled = sketch.graph, [link for link in sketch.links if link.settled]
+    drawn, taken = {stream.name for stream in graph.streams}, {link.target for link in settled}
+    known = {(link.source, link.target): link for link in sketch.links}
     connect_all(graph)
-    for stream in (stream for stream in graph.streams if stream not in drawn):
-        if stream.target in taken:
-            graph.disconnect(stream.name)
-        elif stream.source.unit == stream.target.unit:
-            graph.disconnect(stream.name)
+    for stream in (stream for stream in graph.streams if stream.name not in drawn):
+        graph.disconnect(stream.name)
+        if stream.source.unit == stream.target.unit:
             graph.removals.append(Removal(stream.source, stream.target, ("a unit does not feed itself",)))
+        elif stream.target not in taken:
+            link = known.get((stream.source, stream.target), Link(stream.source, stream.target))
+            graph.add_stream(replace(stream, name=link.name or stream.name, start=link.start))
     _draw(graph, settled)
-    return graph
 
 
 def _draw(graph: Superstructure, links: Iterable[Link]) -> None:
     for link in links:
-        graph.connect(link.source, link.target, name=link.name, fraction=link.fraction)
+        graph.connect(link.source, link.target, name=link.name, fraction=link.fraction, start=link.start)

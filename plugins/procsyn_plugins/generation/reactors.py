@@ -1,10 +1,12 @@
 """The reactors, and the conditions in which they work (Douglas's level 3)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from procsyn import PhaseKind, ProblemError, ReactionStep, Task
+from procsyn_plugins.generation.balance import Balance
 from procsyn_plugins.generation.figures import ATMOSPHERE, Amounts, Figures, bar, kelvin
-from procsyn_plugins.generation.species import Species
+from procsyn_plugins.generation.terminals import Supply
 from procsyn_plugins.units import Arrhenius
 
 _LOOP_DROP = 0.05
@@ -52,17 +54,19 @@ class Reactor:
         )
 
 
-def settle(step: ReactionStep, species: Species, figures: Figures, before: Reactor | None) -> Reactor:
+def settle(
+    step: ReactionStep, supplies: Sequence[Supply], balance: Balance, figures: Figures, before: Reactor | None
+) -> Reactor:
     """Fill in what the user has left out, from the feeds or from the reactor before."""
     thermal = [step.thermal] if isinstance(step.thermal, str) else list(step.thermal)
-    temperature = _temperature(step, species, figures)
-    mixture = species.effluent if before else species.inflow
-    supplied = before.outlet_pressure[0] if before else max(supply.pressure[0] for supply in species.supplies)
+    temperature = _temperature(step, supplies, figures)
+    mixture = balance.effluent if before else balance.inflow
+    supplied = before.outlet_pressure[0] if before else max(supply.pressure[0] for supply in supplies)
     if step.phase == "liquid":
         hottest = (
             temperature[1] if thermal == ["isothermal"] else _limit(step, figures) or temperature[1] + 30
         )
-        boiling = max(figures.bubble_pressure(part, hottest, 300e5) for part in (mixture, species.effluent))
+        boiling = max(figures.bubble_pressure(part, hottest, 300e5) for part in (mixture, balance.effluent))
         supplied = max(supplied, _SUBCOOLING * boiling if boiling > ATMOSPHERE else ATMOSPHERE)
     low, high = figures.ends(step.pressure, "Pa", (0, 0))
     pressure = low or min(supplied, high or supplied), high or max(supplied, 2 * low)
@@ -81,8 +85,8 @@ def settle(step: ReactionStep, species: Species, figures: Figures, before: React
     )
 
 
-def _temperature(step: ReactionStep, species: Species, figures: Figures) -> tuple[float, float]:
-    warm = max(figures.coldest[0] + _WARM, *(supply.temperature[1] for supply in species.supplies))
+def _temperature(step: ReactionStep, supplies: Sequence[Supply], figures: Figures) -> tuple[float, float]:
+    warm = max(figures.coldest[0] + _WARM, *(supply.temperature[1] for supply in supplies))
     low, high = figures.ends(step.temperature, "K", (0, 0))
     is_sensitive = any(
         (isinstance(r.rate, Arrhenius) and r.rate.energy is not None)

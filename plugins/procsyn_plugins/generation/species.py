@@ -1,6 +1,5 @@
-"""The input-output structure: what enters, what is made, and where each species must go (Douglas's level 2)."""
+"""The input-output structure: what is made, and where each species must go (Douglas's level 2)."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,7 +9,7 @@ from procsyn_plugins.generation.figures import Amounts, Figures
 from procsyn_plugins.generation.terminals import Demand, Supply
 from procsyn_plugins.units import Reaction
 
-_SIDE_EXTENT, _USUAL_CONVERSION, _COMPLETE = 0.05, 0.6, 0.995
+_FIRST_CONVERSION, _COMPLETE = 0.3, 0.995
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,15 +23,12 @@ class Change:
 
 
 class Species:
-    """A rough balance, for one mol of each product, is enough to tell traces from bulk.
+    """What becomes of each.
 
     Attributes:
         products: For each component that is wanted, the product that takes it.
         reactants: For each that is to be recycled, the first step that needs it.
         spent: Those that react to the last trace.
-        net: What is fed or made, and not used up.
-        effluent: What leaves the last reactor, or with no reaction the feeds.
-        inflow: What enters the first.
     """
 
     def __init__(
@@ -42,7 +38,7 @@ class Species:
         steps: Sequence[ReactionStep],
         figures: Figures,
     ) -> None:
-        self.supplies, self._steps, self._figures = supplies, steps, figures
+        self.supplies, self.steps, self._figures = supplies, steps, figures
         self.fed = list(dict.fromkeys(name for supply in supplies for name in supply.fractions))
         self.changes = list(_changes(steps, figures))
         self.products = _destinations(demands)
@@ -55,7 +51,6 @@ class Species:
             if name not in self.products
         }
         self.spent = self._spent()
-        self.inflow, self.net, self.effluent = self._rough_balance()
 
     def step_for(self, supply: Supply) -> int:
         """The first step that needs something of a feed."""
@@ -95,16 +90,18 @@ class Species:
             wanted.update(name for change in more for name in change.uses if name not in self.fed)
         return sorted(found, key=self.changes.index)
 
-    def _conversion(self, change: Change) -> float:
+    def conversion(self, change: Change) -> float:
+        """That with which its reactor starts."""
         low, high, _ = self._figures.fraction(change.reaction.conversion)
-        return low if low >= _COMPLETE else _USUAL_CONVERSION if (low, high) == (0, 1) else (low + high) / 2
+        is_given = change.reaction.rate is None and change.reaction.conversion is not None
+        return (low + high) / 2 if is_given and low < _COMPLETE else min(max(_FIRST_CONVERSION, low), high)
 
     def _spent(self) -> set[str]:
         """With a reactant that is wholly converted go those that can be fed to match it."""
-        spent, in_excess = set(), {name for step in self._steps for pair in step.ratios for name in pair[:1]}
+        spent, in_excess = set(), {name for step in self.steps for pair in step.ratios for name in pair[:1]}
         for change in self.changes:
             key, *others = change.uses
-            if self._conversion(change) >= _COMPLETE and not any(
+            if self.conversion(change) >= _COMPLETE and not any(
                 key in c.makes for c in self.changes if c.step > change.step
             ):
                 spent |= {
@@ -112,38 +109,6 @@ class Species:
                     *(name for name in others if name not in in_excess and self.is_fed_freely(name)),
                 }
         return spent.difference(self.products)
-
-    def _rough_balance(self) -> tuple[Amounts, Amounts, Amounts]:
-        made, used, leftover = Counter[str](), Counter[str](), Counter[str]()
-        for change in self.changes:
-            is_first = not any(
-                c.makes.keys() & change.makes.keys() for c in self.useful if self._precedes(c, change)
-            )
-            extent = 1.0 if change in self.useful and is_first else _SIDE_EXTENT
-            made.update({name: extent * count for name, count in change.makes.items()})
-            used.update({name: extent * count for name, count in change.uses.items()})
-            if extent == 1:
-                left = 1 / max(self._conversion(change), 0.01) - 1
-                leftover.update({name: max(left, 0.05) * count for name, count in change.uses.items()})
-        fed = Counter[str]()
-        for supply in self.supplies:
-            needs = (
-                (used[c] - made[c]) / z for c, z in supply.fractions.items() if z > 0.05 and used[c] > made[c]
-            )
-            flow = min(needs, default=1.0)
-            fed.update({name: flow * share for name, share in supply.fractions.items()})
-        names = self._figures.package.components
-        net = {name: max(fed[name] + made[name] - used[name], 0.0) for name in names}
-        back = {name: max(leftover[name], 0.05) for name in self.reactants if name not in self.spent}
-        for (first, second), spec in (ratio for step in self._steps for ratio in step.ratios.items()):
-            least = self._figures.ends(spec, "", (0, 0))[0] * (fed[second] + back.get(second, 0))
-            back[first] = max(back.get(first, 0), least - fed[first])
-        inflow = {name: fed[name] + back.get(name, 0) for name in names}
-        present = [name for name in names if name not in self.spent and (fed[name] or made[name])]
-        return inflow, net, {name: max(net[name] + back.get(name, 0), 1e-4) for name in present}
-
-    def _precedes(self, first: Change, second: Change) -> bool:
-        return self.changes.index(first) < self.changes.index(second)
 
 
 def _changes(steps: Sequence[ReactionStep], figures: Figures) -> Sequence[Change]:

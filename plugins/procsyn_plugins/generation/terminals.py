@@ -16,7 +16,7 @@ _GAS_OUTLETS = ("purge", "fuel", "gas", "vent")
 
 @dataclass(frozen=True)
 class Supply:
-    """A feed, or a choice of feeds, and the open port at which it arrives."""
+    """A feed, or a choice of feeds, and the open port at which it arrives. Any stated flow is in mol/s."""
 
     end: End
     fractions: Amounts
@@ -24,6 +24,7 @@ class Supply:
     pressure: tuple[float, float]
     vapour_fraction: float
     is_free: bool
+    flow: float | None
 
 
 @dataclass(frozen=True)
@@ -60,19 +61,21 @@ def supplies(graph: Superstructure, figures: Figures) -> Iterator[Supply]:
                 _span([one.pressure for one in found]),
                 sum(one.vapour_fraction for one in found) / len(found),
                 all(one.is_free for one in found),
+                found[0].flow,
             )
 
 
 def demands(graph: Superstructure, figures: Figures) -> Iterator[Demand]:
     """A product without a purity is wanted for the component that it is named after."""
-    spelled = {name.casefold(): name for name in graph.material.components}
+    names = graph.material.components
     for node, (product, *_) in _holders(graph, Product):
         if (end := _open_end(graph, node, downstream=False)) and isinstance(product, Product):
             with located(f"Product {node.name!r}"):
                 least = {name: figures.fraction(spec)[0] for name, spec in product.purity.items()}
                 purities = {name: share for name, share in least.items() if share > 0}
-                if not purities and node.name.casefold() in spelled:
-                    purities = {spelled[node.name.casefold()]: 0.0}
+                alike = [name for name in names if name.casefold() == node.name.casefold()]
+                if not purities and (node.name in names or len(alike) == 1):
+                    purities = {node.name if node.name in names else alike[0]: 0.0}
                 if not purities and not any(word in node.name.casefold() for word in _GAS_OUTLETS):
                     raise ProblemError(
                         "Say what it is: give the purity of a component, or name it after one. "
@@ -96,7 +99,9 @@ def _supply(end: End, feed: Feed, figures: Figures) -> Supply:
     else:
         temperature = figures.ends(feed.temperature, "K", (298.15, 298.15))
         share = figures.vapour_fraction(fractions, temperature[1], pressure[0])
-    return Supply(end, fractions, temperature, pressure, share, isinstance(feed.flow, Range | None))
+    stated = (feed.flow.high or feed.flow.low) if isinstance(feed.flow, Range) else feed.flow
+    flow = figures.moles(stated, fractions) if stated else None
+    return Supply(end, fractions, temperature, pressure, share, isinstance(feed.flow, Range | None), flow)
 
 
 def _span(ranges: Sequence[tuple[float, float]]) -> tuple[float, float]:

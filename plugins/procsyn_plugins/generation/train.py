@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from procsyn import Connectable, Offer, ProblemError, Range, Section, Superstructure, Task
+from procsyn import Connectable, Offer, ProblemError, Range, Section, Task
 from procsyn_plugins.generation.cuts import Cut, Cuts
 from procsyn_plugins.generation.figures import ATMOSPHERE, Amounts, Figures, bar
+from procsyn_plugins.generation.sketch import Sketch
 from procsyn_plugins.generation.terminals import Demand
 from procsyn_plugins.library import Library, place
 from procsyn_plugins.templates.column_sequences import draw_sequences
@@ -31,16 +32,14 @@ class Train:
 
 
 def draw_train(
-    graph: Superstructure,
+    sketch: Sketch,
     cuts: Cuts,
     liquid: Amounts,
-    gases: Sequence[str],
     pressure: float,
-    tools: tuple[Library, Figures],
 ) -> Train | None:
     """For a liquid that arrives at no less than `pressure`. None if it needs no unit."""
-    library, figures = tools
-    dissolved = sum(liquid[name] for name in gases) / sum(liquid.values())
+    graph, library, figures, gases = sketch.graph, sketch.library, sketch.figures, sketch.gases
+    dissolved = share_of(gases, liquid)
     is_vented = bool(gases) and (len(cuts.all) > 1 or _is_spoilt(cuts.all[0], dissolved))
     if len(cuts.all) < 2 and not is_vented:
         return None
@@ -54,15 +53,25 @@ def draw_train(
         section.connect(source, stabilizer)
         section.connect(stabilizer["top"], section[VENT])
         source, pressures = stabilizer["bottom"], pressures or [level]
-        graph.notes.append(f"A stabilizer takes the dissolved {', '.join(gases)} out of the liquid.")
+        sketch.note(f"Added {stabilizer.name!r}: it takes dissolved {', '.join(gases)} out of the liquid.")
     if len(names) == 1:
         section.connect(source, section[names[0]])
     else:
-        offers = [_offers(library, task, cuts.all[n : n + 2]) for n, task in enumerate(cuts.tasks())]
+        offers = [_offers(library, task, cuts.all[n + 1 :: -1]) for n, task in enumerate(cuts.tasks())]
         splits = [partial(place, offers=offered, outlets=("top", "bottom")) for offered in offers]
         draw_sequences(section, source, {cut.name: cut.components for cut in cuts.all}, splits)
-        graph.notes.append(f"Columns part these cuts, in any order: {' | '.join(names)}.")
+        sketch.note(f"Added columns for these cuts, in any order: {' | '.join(names)}.")
     return Train(section, (min(pressures), max(pressures)), is_vented)
+
+
+def share_of(gases: Sequence[str], liquid: Amounts) -> float:
+    """Their mole fraction in it."""
+    return sum(liquid[name] for name in gases) / sum(liquid.values())
+
+
+def is_trace(dissolved: float) -> bool:
+    """Whether a drum takes this much gas out, and leaves none for the columns."""
+    return _STRIPPING * dissolved <= _MOST_BOILED
 
 
 def _is_spoilt(cut: Cut, dissolved: float) -> bool:
@@ -75,10 +84,15 @@ def _stabilizing(
     cuts: Cuts, gases: Sequence[str], dissolved: float, pressure: float, figures: Figures
 ) -> tuple[Task, float]:
     """A heated drum for a trace of gas, and otherwise a column with a partial condenser."""
-    if (boiled := max(_STRIPPING * dissolved, 1e-3)) <= _MOST_BOILED:
+    if is_trace(dissolved):
+        boiled = max(_STRIPPING * dissolved, 1e-3)
         level = min(pressure, max(cuts.lowest_pressure, 1.2 * ATMOSPHERE))
         task = Task(
-            "flash", properties=figures.package, pressure=bar(level, level), vapour_fraction=round(boiled, 4)
+            "flash",
+            properties=figures.package,
+            lights=gases,
+            pressure=bar(level, level),
+            vapour_fraction=round(boiled, 4),
         )
         return task, level
     level = max(min(pressure, _STABILIZER), 1.5 * cuts.lowest_pressure)
@@ -100,7 +114,7 @@ def _offers(library: Library, task: Task, cuts: Sequence[Cut]) -> list[Offer]:
         return offers
     wanted = [cut.destination.name for cut in cuts if isinstance(cut.destination, Demand)]
     where = f"Product {wanted[0]!r}: no" if wanted else "No"
-    parts = f"part {task.lights[-1]} from {task.heavies[0]}" if task.lights else "flash a liquid"
+    parts = f"part {task.lights[-1]} from {task.heavies[0]}" if task.heavies else "flash a liquid"
     raise ProblemError(
         f"{where} unit of the library can {parts}{': ' * bool(task.obstacle)}{task.obstacle}. "
         "Ask for a lower purity, let them leave together, or draw a unit for it."

@@ -97,7 +97,9 @@ class _Propagation:
         items += [[constraints(disjunct) for disjunct in pair] for pair in pairs]
         items = [item for item in items if any(item)]
         items.sort(key=lambda item: max(rank.get(id(rows[0]), len(rank)) for rows in item if rows))
-        self._items = [[(rows, _variables(rows)) for rows in item] for item in items]
+        self._members = {id(row): _variables([row]) for item in items for rows in item for row in rows}
+        self._items = [[(rows, self._variables(rows)) for rows in item] for item in items]
+        self._outcomes: dict[tuple[Any, ...], list[tuple[Any, Interval]]] = {}
         self._uses = Counter(key for item in self._items for _, variables in item for key in variables)
         self._uses.update(_mentioned(constraint.body for constraint in skipped))
         self._sweeps = 0
@@ -111,13 +113,28 @@ class _Propagation:
                 self._tighten(item, variables)
         self._sweeps += 1
 
+    def _variables(self, rows: Iterable[Any]) -> dict[int, Any]:
+        return {key: variable for row in rows for key, variable in self._members[id(row)].items()}
+
+    def _propagate(self, constraint: Any) -> None:
+        """FBBT is slow, and most visits find a row's bounds as an earlier one did. Those are looked up."""
+        variables = self._members[id(constraint)].values()
+        key = (id(constraint), *(before := [_interval(variable) for variable in variables]))
+        if key in self._outcomes:
+            for variable, interval in self._outcomes[key]:
+                _set(variable, interval)
+            return
+        fbbt(constraint)
+        pairs = zip(variables, before, strict=True)
+        self._outcomes[key] = [(v, new) for v, old in pairs if (new := _interval(v)) != old]
+
     def _tighten(self, item: list[tuple[list[Any], dict[int, Any]]], variables: dict[int, Any]) -> None:
         before = {key: _interval(variable) for key, variable in variables.items()}
         results = []
         for rows, _ in item:
             try:
                 for constraint in rows if len(rows) == 1 else rows * 2:
-                    fbbt(constraint)
+                    self._propagate(constraint)
                 results.append({key: _interval(variable) for key, variable in variables.items()})
             except (
                 InfeasibleConstraintException,

@@ -17,6 +17,7 @@ from procsyn_plugins.model.costs import Entry, Ledger
 from procsyn_plugins.model.flowsheet import GraphFlowsheet, measures_of
 from procsyn_plugins.model.piping import Operation, Piping
 from procsyn_plugins.model.plant_model import Plant
+from procsyn_plugins.model.starts import start_streams
 from procsyn_plugins.model.states import Power
 from procsyn_plugins.model.steps import Routes
 from procsyn_plugins.model.unit_model import UnitBlock
@@ -49,6 +50,7 @@ def build(problem: Problem, graph: Superstructure, run: Run) -> Model:
     pairs, is_rigorous = context.switches.pairs.values(), graph.material.properties is not None
     origins = derive_bounds(context.model, order, pairs, _guesses(plant), is_rigorous, run)
     _start_variables(plant)
+    start_streams(context, piping, operations)
     flowsheet = GraphFlowsheet(plant, origins, routes)
     return Model(context.model, flowsheet, objective.name, measures | {"objective": objective.measure})
 

@@ -74,6 +74,10 @@ class GraphFlowsheet:
         return [[state.amounts[name] for state in states] for name in components]
 
     @property
+    def absences(self) -> Sequence[Sequence[tuple[Sequence[Any], Sequence[Any]]]]:
+        return self.plant.context.writer.absences
+
+    @property
     def trace(self) -> float:
         context = self.plant.context
         has_flows = context.graph.material.basis == "flows"

@@ -73,6 +73,7 @@ class StreamEquilibrium:
         beta, k_values = exponential(share - block.position), self.liquid.k_values(self.vapour)
         self._add("equilibrium", {c: y[c] == beta * k_values[c] * x[c] for c in names})
         self._add("balance", {c: state.has(c, (1 - share) * x[c] + share * y[c]) for c in names})
+        phases.writer.absences.append([([state.amounts[c]], [x[c], y[c]]) for c in names])
         self._add("sums", sum(x.values()) == sum(y.values()))
         phases.equilibria.append(self)
 

@@ -32,6 +32,7 @@ class Operation:
 
     Attributes:
         weights: How the outlets share the flow at the start. By default each has 1.
+        is_exclusive: It is a junction of which only one stream can be in use.
     """
 
     inlets: list[StreamState]
@@ -41,6 +42,7 @@ class Operation:
     unit: str = ""
     diagnose: Callable[[], Iterable[str]] = tuple
     weights: dict[StreamState, float] = field(default_factory=dict)
+    is_exclusive: bool = False
     initialize: Callable[[], None] | None = None
     isobars: list[Any] = field(default_factory=list)
 
@@ -200,6 +202,7 @@ class Piping:
                 constraints += isobars[link]
             constraints += add_when(every(link.live, negation(several)), copies, label)
         operation = Operation(inlets, [mixed], Equations(constraints, holdups=holdups))
+        operation.is_exclusive = self._topology.exclusive(links)
         operation.isobars = [row for link in sorted(isobars, key=self._is_recycle) for row in isobars[link]]
         operation.diagnose = partial(self._pressure_clash, joint, links)
         if mixed.package and several != FALSE:
@@ -251,6 +254,9 @@ class Piping:
                 )
                 earlier.append(link.live)
         split = Operation([whole], [self.state[link] for link in links], equations)
+        split.is_exclusive = self._topology.exclusive(links)
+        if any(link.stream and link.stream.start for link in links):
+            split.refine = partial(_start_fractions, fractions, whole)
         if shortcuts := [self.state[link] for link in links if self._is_shortcut(link, links)]:
             split.weights = dict.fromkeys(shortcuts, _SHORTCUT)
             split.refine = partial(_start_fractions, fractions, whole)

@@ -168,6 +168,12 @@ class UnitBlock:
             indexed = rows[0].parent_component()
             self._equations.holdups += [(indexed[key], variable) for key, variable in holdups.items()]
 
+    def only_if_fed(self, variables: Mapping[str, Sequence[Any]]) -> None:
+        inlets = [self[port.name] for port in self.node.inlets if not port.energy]
+        self._context.writer.absences.append(
+            [([inlet.amounts[name] for inlet in inlets], list(held)) for name, held in variables.items()]
+        )
+
     def state(self, name: str, properties: PropertyPackage | None = None) -> StreamState:
         material = self._context.graph.material if properties is None else Material(properties=properties)
         state = material_state(attach(self.block, name, Block()), material, self._piping.limits)

@@ -20,10 +20,11 @@ def attach(block: Any, name: str, component: Any) -> Any:
 
 
 class Writer:
-    """Writes constraints, and remembers how to name each to the user."""
+    """Writes constraints, and remembers how to name each to the user. `Flowsheet` explains the `absences`."""
 
     def __init__(self) -> None:
         self.labels: Any = ComponentMap()
+        self.absences: list[list[tuple[list[Any], list[Any]]]] = []
 
     def add(self, block: Any, name: str, relations: Relations, label: Label) -> list[Any]:
         """Add the relations to `block`. A block of None stands for a condition that never holds."""

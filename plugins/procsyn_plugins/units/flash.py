@@ -1,7 +1,7 @@
 """A drum that parts vapour from liquid."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from pyomo.core import sqrt, value
@@ -30,6 +30,7 @@ class Flash(Equipment):
         vapour_fraction: The value 0 is the bubble point and 1 the dew point.
         duty: The heat added, W; negative if it is removed.
         pressure: Pa, no more than the inlet's.
+        strips: Gases that leave wholly with the vapour. Use it where only a trace would stay dissolved.
         f_factor: The allowed vapour velocity times the root of its mass density, Pa^0.5.
         residence_time: Of the liquid, s.
         heat_transfer_coefficient: Overall, W/(m^2 K).
@@ -40,6 +41,7 @@ class Flash(Equipment):
     vapour_fraction: Spec = None
     duty: Spec = None
     pressure: Spec = None
+    strips: Sequence[str] = ()
     f_factor: Value = 1.2
     residence_time: Value = 300.0
     heat_transfer_coefficient: Value = 570.0
@@ -50,7 +52,10 @@ class Flash(Equipment):
     @classmethod
     def offers(cls, task: Task) -> Iterable[Offer]:
         if task.kind == "flash" and task.properties:
-            yield Offer("flash", [cls(pressure=task.pressure, vapour_fraction=task.vapour_fraction)])
+            drum = cls(
+                pressure=task.pressure, vapour_fraction=task.vapour_fraction, strips=tuple(task.lights)
+            )
+            yield Offer("flash", [drum])
 
     def build(self, unit: UnitModel) -> None:
         inlet, drum = unit["inlet"], unit.state("drum")
@@ -58,7 +63,13 @@ class Flash(Equipment):
         unit.parts["drum"] = drum
         for phase, part in ((phases.vapour, share), (phases.liquid, 1 - share)):
             outlet = unit[phase.kind]
-            unit.equation(f"{phase.kind} flows", outlet.made_of(part * inlet.total, phase.fractions))
+            flows = outlet.made_of(part * inlet.total, phase.fractions)
+            if self.strips:
+                is_vapour = phase.kind == "vapour"
+                sharp = {name: inlet.flow[name] if is_vapour else 0 for name in self.strips}
+                amounts = {name: part * inlet.total * x for name, x in phase.fractions.items()} | sharp
+                flows = {name: outlet.flow[name] == amount for name, amount in amounts.items()}
+            unit.equation(f"{phase.kind} flows", flows)
             unit.equation(f"{phase.kind} conditions", outlet.of_phases((1, phase)))
         if self.pressure is None:
             unit.equation("pressure", drum.pressure == inlet.pressure)

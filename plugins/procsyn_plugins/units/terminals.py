@@ -11,7 +11,7 @@ from procsyn.errors import unknown_name
 from procsyn_plugins.properties.flashing import flash
 from procsyn_plugins.units.mass import WEIGHT, by_mass, ends, hold_purity, mass_fraction, mass_of, worth
 from procsyn_plugins.units.specs import fraction, may_be_zero, non_negative, number
-from procsyn_plugins.units.streams import flashed, limit_vapour, saturation
+from procsyn_plugins.units.streams import flashed, limit_vapour, saturation, within
 
 
 @dataclass(frozen=True)
@@ -68,6 +68,8 @@ class Feed(_Terminal):
             unit.operating_cost(price * amount, "raw materials")
 
     def estimate(self, unit: UnitModel) -> None:
+        if isinstance(self.flow, Range | None) and (begun := value(unit["outlet"].total)) > 0:
+            unit.block.flow.value = within(unit.block.flow, begun)
         flow, equal = unit.block.flow.value, 1 / len(self.composition)
         shares = {name: number(share, equal) for name, share in unit.parts["fractions"].items()}
         outlet, thermal = unit["outlet"], saturation(unit, self.vapour_fraction)

@@ -7,6 +7,7 @@ their rows are not in force and their flows are fixed at zero.
 import math
 from collections import defaultdict
 from collections.abc import Iterable
+from typing import Any
 
 import casadi
 import numpy as np
@@ -70,6 +71,7 @@ class _Presolver:
         rows = np.flatnonzero(program.in_force(point)[:-1]).tolist()
         self._linear = {row: program.affine[row] for row in rows if row in program.affine}
         self._curved = [row for row in rows if row not in program.affine]
+        self._bodies: dict[int, Any] = {}
         self._rows_with: dict[int, set[int]] = defaultdict(set)
         self._queue = dict.fromkeys(reversed(self._linear))
         is_held = program.discrete if free is None else program.discrete & ~free
@@ -88,7 +90,7 @@ class _Presolver:
             while self._queue:
                 if (row := self._queue.popitem()[0]) in self._linear:
                     self._simplify(row)
-            if not self._straighten():
+            if not (self._drop_absent_species() or self._straighten()):
                 break
         self._drop_duplicates()
 
@@ -104,6 +106,7 @@ class _Presolver:
             bounds,
             np.array(self._sources),
             self._free,
+            self._bodies,
         )
 
     def limit(self, column: int, low: float, high: float, source: int) -> None:
@@ -205,6 +208,22 @@ class _Presolver:
             np.array(self._root, dtype=np.int64), np.array(self._slope), np.array(self._offset)
         )
 
+    def _drop_absent_species(self) -> bool:
+        """Say whether any fractions were set to zero. Left in, an absent gas's K of 1e6 spoils the solve."""
+
+        def is_zero(column: int) -> bool:
+            root, _, offset = self._resolve(column)
+            return root == FIXED and offset == 0
+
+        due = []
+        for group in self._program.absences:
+            absent = [implied for sources, implied in group if all(map(is_zero, sources))]
+            if len(absent) < len(group):  # an empty stream still needs some composition
+                due += [j for implied in absent for j in implied if self._resolve(j)[0] != FIXED]
+        for column in due:
+            self.limit(column, 0.0, 0.0, source=self.bound_of(column))
+        return bool(due)
+
     def _straighten(self) -> bool:
         """Hand the rows that have become linear to the queue, and say whether there were any."""
         program = self._program
@@ -216,9 +235,11 @@ class _Presolver:
             self._linear[self._curved[position]] = affine
             self._queue[self._curved[position]] = None
         if not straight:
+            # Joined streams repeat each other's properties. Sharing them halves the work of differentiating.
+            self._bodies = dict(zip(self._curved, casadi.vertsplit(casadi.cse(bodies)), strict=True))
             keys = [
                 (body.element_hash(), self._row_lower[row], self._row_upper[row])
-                for row, body in zip(self._curved, casadi.cse(bodies).elements(), strict=True)
+                for row, body in self._bodies.items()
             ]
             self._curved = sorted(dict(zip(keys, self._curved, strict=True)).values())
             return False

@@ -1,6 +1,6 @@
 """The reduced problem of one structure, and the way back from it to the whole program."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -9,7 +9,16 @@ import casadi
 import numpy as np
 
 from procsyn.search import Vector
-from procsyn_plugins.engine.program import Affine, Derivatives, Indices, Limits, Mask, Program, affine_rows
+from procsyn_plugins.engine.program import (
+    Affine,
+    Derivatives,
+    Indices,
+    Limits,
+    Mask,
+    Program,
+    affine_rows,
+    curved_rows,
+)
 
 FIXED = -1
 
@@ -54,16 +63,26 @@ class Reduced:
         bounds: Limits,
         sources: Indices,
         free: Mask | None = None,
+        ready: Mapping[int, Any] | None = None,
     ) -> None:
-        self.free = free
+        """`ready` has the bodies of rows that are known to be nonlinear, with the substitution made."""
+        self.free, self._is_curved = free, bool(ready)
         self.program, self.point, self.substitution, self.rows = program, point, substitution, list(rows)
-        self.bodies = substitution.apply(program.rows[[*rows, program.objective]], program.x)
+        self.bodies = self._substituted([*rows, program.objective], ready or {})
         used = casadi.which_depends(self.bodies, program.x, 1, False) if len(point) else []
         self.columns: Indices = np.flatnonzero(used)
         self.x = program.x[self.columns.tolist(), 0] if len(point) else program.x
         self.bounds = bounds.at(self.columns)
         self.limits = program.limits.at(self.rows)
         self._all_bounds, self._sources = bounds, sources
+
+    def _substituted(self, rows: list[int], ready: Mapping[int, Any]) -> Any:
+        others = [row for row in rows if row not in ready]
+        made = self.substitution.apply(self.program.rows[others], self.program.x)
+        if not ready:
+            return made
+        bodies = {**ready, **dict(zip(others, casadi.vertsplit(made), strict=True))}
+        return casadi.vcat([bodies[row] for row in rows])
 
     @cached_property
     def derivatives(self) -> Derivatives:
@@ -74,8 +93,9 @@ class Reduced:
     def affine(self) -> list[Affine] | None:
         """The bodies, if every one is linear."""
         branches = self.program.branches[[*self.rows, self.program.objective]]
-        found = affine_rows(self.bodies, self.x, branches, self.derivatives)
-        return list(found.values()) if len(found) == self.bodies.numel() else None
+        if self._is_curved or curved_rows(self.bodies, self.x, branches).any():
+            return None
+        return list(affine_rows(self.bodies, self.x, branches, self.derivatives).values())
 
     @cached_property
     def box(self) -> Limits:

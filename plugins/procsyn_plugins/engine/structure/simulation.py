@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from procsyn import Run
 from procsyn.search import Vector
-from procsyn_plugins.engine.program import Derivatives, Limits, Mask
+from procsyn_plugins.engine.program import Derivatives, Indices, Limits, Mask
 from procsyn_plugins.engine.structure.scaling import column_sizes
 
 TOLERANCE = 1e-7
@@ -35,14 +34,17 @@ class Simulation:
         box: Limits,
         mobility: Vector,
         holdups: Sequence[tuple[int, int]],
-        run: Run,
+        checkpoint: Callable[[], None],
+        tolerance: float = TOLERANCE,
     ) -> None:
-        self._derivatives, self._limits, self._box, self._run = derivatives, limits, box, run
+        self._derivatives, self._limits, self._box = derivatives, limits, box
+        self._checkpoint, self._tolerance = checkpoint, tolerance
         self._rows, self._mobility = np.flatnonzero(equations), mobility
         self._entries = np.isin(derivatives.rows, self._rows)
         self._columns = derivatives.columns[self._entries]
         self._positions = np.searchsorted(self._rows, derivatives.rows[self._entries])
         count = len(mobility)
+        self._pattern = _Pattern(self._positions, self._columns, len(self._rows), count)
         codes = derivatives.rows[self._entries] * count + self._columns
         self._stored = np.isin(codes, [row * count + column for row, column in holdups])
 
@@ -50,9 +52,9 @@ class Simulation:
         """A steady state and True; or the nearest point found and False."""
         start = self._box.clip(start)
         values, error = self._newton(start)
-        if error > TOLERANCE and through_time and self._stored.any():
+        if error > self._tolerance and through_time and self._stored.any():
             values, error = min((values, error), self._through_time(start), key=lambda found: found[1])
-        return values, error <= TOLERANCE
+        return values, error <= self._tolerance
 
     def response(self, values: Vector, columns: Sequence[int]) -> Vector:
         """How a steady state shifts for a unit change of each of these columns: one row for each."""
@@ -66,7 +68,7 @@ class Simulation:
         for _ in range(_NEWTON_STEPS):
             linear = _Linearization(self, values)
             best = min(best, (values, linear.error), key=lambda found: found[1])
-            if not TOLERANCE < linear.error < np.inf:
+            if not self._tolerance < linear.error < np.inf:
                 break
             values, damping = self._damped_step(values, linear)
             if (stalls := stalls + (damping < 0.1)) > _STALLS:
@@ -80,7 +82,7 @@ class Simulation:
             linear = _Linearization(self, values, stride)
             if linear.error == np.inf or stalls > 3 * _STALLS:
                 return values, linear.error
-            if linear.error <= TOLERANCE or stride > _LONGEST_STEP:
+            if linear.error <= self._tolerance or stride > _LONGEST_STEP:
                 break
             values, damping = self._damped_step(values, linear)
             stride = max(_SHORTEST_STEP, stride * (2.0 if damping == 1 else damping))
@@ -112,15 +114,15 @@ class _Linearization:
     """The equations at a point, factorized. With a `stride` of time, holdups resist change."""
 
     def __init__(self, system: Simulation, values: Vector, stride: float = np.inf) -> None:
-        system._run.checkpoint()
-        self._values, self._box = values, system._box
+        system._checkpoint()
+        self._values, self._box, self._pattern = values, system._box, system._pattern
         bodies, slopes = system._derivatives(values)
         self.residuals = bodies[system._rows] - system._limits.lower[system._rows]
         magnitudes = abs(np.nan_to_num(slopes, posinf=0.0, neginf=0.0))
         self._sizes = column_sizes(system._derivatives, magnitudes, values, system._box, system._limits)
         slopes, place = slopes[system._entries], (system._positions, system._columns)
         self._place, self._slopes = place, slopes * (1 + system._stored / stride)
-        self._storing = self._slopes - slopes
+        self._storing = np.nan_to_num(slopes, posinf=0.0, neginf=0.0) * system._stored / stride
         self._norms = np.full(len(system._rows), 1e-30)
         np.maximum.at(self._norms, place[0], magnitudes[system._entries] * self._sizes[place[1]])
         # Through time the handles are held: it is the plant that settles, not its settings.
@@ -161,16 +163,28 @@ class _Linearization:
         return float(np.linalg.norm(np.minimum(abs(step / self._sizes), 1e100)))
 
     def _factorize(self) -> Callable[[Vector], Any]:
+        rows, columns = self._place
+        return self._pattern.factorize(1 / self._norms[rows] * self._slopes * self._reach[columns])
+
+
+class _Pattern:
+    """Where slopes go in the matrix of a shortest step. Sorting them costs as much as the factors do."""
+
+    def __init__(self, rows: Indices, columns: Indices, row_count: int, column_count: int) -> None:
+        # The product of the two small diagonals is what regularizes a repeated or an empty row.
+        self._diagonal = np.repeat([1e-6, -1e-10], [column_count, row_count])
+        along, rows = np.arange(len(self._diagonal)), column_count + rows
+        down, across = np.concatenate([along, rows, columns]), np.concatenate([along, columns, rows])
+        self._order = np.lexsort((down, across))
+        self._down = down[self._order].astype(np.int32)
+        self._starts = np.searchsorted(across[self._order], np.arange(len(along) + 1))
+
+    def factorize(self, slopes: Vector) -> Callable[[Vector], Any]:
+        """The function that solves with the matrix of these slopes."""
         from scipy import sparse
         from scipy.sparse.linalg import splu
 
-        # Assembled in one call: for a unit's matrix, SciPy's block operations cost ten times the factors.
-        (rows, columns), count = self._place, len(self._sizes)
-        scaled = 1 / self._norms[rows] * self._slopes * self._reach[columns]
-        is_entry = scaled != 0
-        scaled, rows, columns = scaled[is_entry], count + rows[is_entry], columns[is_entry]
-        # The product of the two small diagonals is what regularizes a repeated or an empty row.
-        diagonal = np.repeat([1e-6, -1e-10], [count, len(self._norms)])
-        along = np.arange(len(diagonal))
-        place = np.concatenate([along, rows, columns]), np.concatenate([along, columns, rows])
-        return splu(sparse.csc_array((np.concatenate([diagonal, scaled, scaled]), place))).solve  # type: ignore[no-any-return]
+        entries = np.concatenate([self._diagonal, slopes, slopes])[self._order]
+        kept, size = np.flatnonzero(entries), len(self._diagonal)
+        starts = np.searchsorted(kept, self._starts).astype(np.int32)
+        return splu(sparse.csc_array((entries[kept], self._down[kept], starts), (size, size))).solve  # type: ignore[no-any-return]

@@ -180,6 +180,8 @@ class Cascade:
                 entering[link.target][link.kind].append(self._carried(link))
         for number, stage in enumerate(self.stages):
             self._state(number, stage, {kind: _sum(flows) for kind, flows in entering[stage].items()})
+        phases = [amounts for stage in self.stages for amounts in (stage.x, stage.y)]
+        self.unit.only_if_fed({name: [amounts[name] for amounts in phases] for name in self.unit.components})
         holdups = {(n, name): x for n, stage in enumerate(self.stages) for name, x in stage.x.items()}
         for name, relations in self._rows.items():
             self.unit.equation(name, relations, holdups if name == "component balances" else None)

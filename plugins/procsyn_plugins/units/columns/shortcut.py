@@ -11,7 +11,7 @@ from procsyn.errors import unknown_name
 from procsyn.graph.values import Symbol
 from procsyn.quantities import split_quantity
 from procsyn_plugins.properties.flashing import flash
-from procsyn_plugins.properties.maths import logistic
+from procsyn_plugins.properties.maths import logistic, positive
 from procsyn_plugins.units.columns.column import Column
 from procsyn_plugins.units.columns.diagnosis import Pair
 from procsyn_plugins.units.columns.obstacles import uncondensed
@@ -22,6 +22,8 @@ from procsyn_plugins.units.specs import fraction
 
 _RECOVERIES = (0.5, 1 - 1e-8)
 _SHARP, _LEAST_RATIO = 0.999, 1e-3
+_LEAST_REFLUX = 0.02
+"""A floor under the minimum reflux ratio. At zero Gilliland's curve has no slope."""
 _MOST_BETWEEN = 0.01
 """The share of the feed that may boil midway between the keys. Underwood's one root does not cover more."""
 
@@ -89,7 +91,9 @@ class ShortcutColumn(Shell):
         above, below = (end.liquid.k_values(end.vapour) for end in (upper, lower))
         key = above[self.heavy_key] * below[self.heavy_key]
         logs = {
-            c: unit.define(f"ln volatility of {c}", log(above[c] * below[c] / key) / 2, shown=False)
+            c: unit.define(
+                f"ln volatility of {c}", log(above[c] * below[c] / key) / 2, "", Range(-60, 60), shown=False
+            )
             for c in unit.components
         }
         # The mean alone could stay above one with a product beyond an azeotrope.
@@ -191,6 +195,7 @@ class ShortcutColumn(Shell):
         top, vapour = unit["top"], unit.state("overhead")
         unit.parts["overhead"] = vapour
         unit.equilibrium(vapour, saturated=True)
+        unit.only_if_fed({c: [flow] for c, flow in vapour.flow.items() if flow.is_variable_type()})
         returned = ratio * top.total
         mixed = [
             (ratio + 1) * vapour.flow[c] == top.flow[c] + returned * x for c, x in reflux.fractions.items()
@@ -232,7 +237,12 @@ class ShortcutColumn(Shell):
         root = 1 + place * (volatility[self.light_key] - 1)
         unit.equation("Underwood", underwood(volatility, inlet.flow, root) == vapour_share * inlet.total)
         needed = underwood(volatility, top.flow, root) / top.total - 1
-        least = unit.define("minimum reflux ratio", (needed + sqrt(needed**2 + 1e-5)) / 2, "", Range(low=0))
+        least = unit.define(
+            "minimum reflux ratio",
+            _LEAST_REFLUX + positive(needed - _LEAST_REFLUX, _LEAST_REFLUX),
+            "",
+            Range(low=0),
+        )
         stated = Range() if self.reflux_factor is None else self.reflux_factor
         limits = Range(stated.low or 1.01, stated.high or 20) if isinstance(stated, Range) else stated
         factor = unit.parts["factor"] = unit.variable("reflux factor", limits)
