@@ -13,6 +13,7 @@ from typing import Any
 from pyomo.common import Executable
 from pyomo.contrib.solver.solvers.ipopt import LegacyIpoptSolver
 from pyomo.environ import ConcreteModel, Objective, Var
+from pyomo.opt import SolverResults, SolverStatus, TerminationCondition
 from pyomo.solvers.plugins.solvers.IPOPT import IPOPT
 from pyomo_pounce import POUNCE, LegacyPounceSolver
 
@@ -23,6 +24,7 @@ _GRACE = 3
 _FIRST_FAILURE = 500
 """Of AMPL's result codes."""
 _CHECKPOINTS: list[Callable[[], None]] = []
+_SHORTCUTS: list[Callable[[Any], bool]] = []
 _log = logging.getLogger(__name__)
 
 
@@ -34,6 +36,30 @@ def watched(checkpoint: Callable[[], None]) -> Iterator[None]:
         yield
     finally:
         _CHECKPOINTS.remove(checkpoint)
+
+
+def checkpoint() -> None:
+    """Call the functions that watch."""
+    for watcher in tuple(_CHECKPOINTS):
+        watcher()
+
+
+@contextmanager
+def trying_first(shortcut: Callable[[Any], bool]) -> Iterator[None]:
+    """Offer each model to a function, which says whether it has solved it. If so, no solver is started."""
+    _SHORTCUTS.append(shortcut)
+    try:
+        yield
+    finally:
+        _SHORTCUTS.remove(shortcut)
+
+
+def _solved() -> Any:
+    results = SolverResults()
+    results.solver.status = SolverStatus.ok
+    results.solver.termination_condition = TerminationCondition.optimal
+    results.solver.message = "Solved without a solver."
+    return results
 
 
 def interfaces() -> dict[str, type]:
@@ -49,8 +75,9 @@ class _Guarded:
     options: Any
 
     def solve(self, *args: Any, **keywords: Any) -> Any:
-        for checkpoint in tuple(_CHECKPOINTS):
-            checkpoint()
+        checkpoint()
+        if _SHORTCUTS and args and keywords.get("load_solutions", True) and _SHORTCUTS[-1](args[0]):
+            return _solved()
         own = dict(self.options.items())
         wanted = {**_LIMITS, **own}
         for keyword in ("options", "solver_options"):

@@ -9,12 +9,12 @@ from procsyn import PhaseKind
 from procsyn_idaes.extensions.roots import HIGHEST, cubic_root
 from procsyn_plugins.properties import PengRobinson
 from procsyn_plugins.properties.maths import positive
-from procsyn_plugins.properties.peng_robinson import _Fluid, _limit
+from procsyn_plugins.properties.peng_robinson import Fluid, limiting_density
 
 _ROUNDING = 1e-3
 
 
-class ExplicitFluid(_Fluid):
+class ExplicitFluid(Fluid):
     """Each of its equations gives one variable outright, so that its properties can be read as formulas.
 
     Unlike IDAES's cubic roots, a phase that does not exist stays at a limiting density. It never becomes a
@@ -42,7 +42,7 @@ class ExplicitFluid(_Fluid):
         """The root uses theta = a/(bRT) and the load Pb/RT many times, so they become variables."""
         self._theta = self._defined("attraction", self._theta)
         load = exp(self._defined("log_load", log(self._load)))
-        limit = _limit(self.kind, self._theta)
+        limit = limiting_density(self.kind, self._theta)
         log_odds = (_of_liquid if self.kind == "liquid" else _of_vapour)(self._theta, load, 1 / limit - 1)
         self._definitions.append((self._log_odds, log_odds))
         return self._log_odds - log_odds

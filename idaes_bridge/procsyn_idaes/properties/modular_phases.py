@@ -32,6 +32,13 @@ def package_of(parameters: Any) -> Package:
     return package
 
 
+def notes_of(parameters: Any) -> list[str]:
+    """The databank's warnings, if the parameter block is one of `modular_configuration`."""
+    phases = map(parameters.get_phase, parameters.phase_list)
+    is_ours = all(phase.config.equation_of_state is PackagePhases for phase in phases)
+    return list(package_of(parameters).notes) if is_ours else []
+
+
 class Fluids:
     """procsyn's phases on one state block. They take pure numbers, in SI units.
 

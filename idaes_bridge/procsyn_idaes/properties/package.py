@@ -9,6 +9,7 @@ from pyomo.core import Constraint, Var, value
 
 from procsyn import Phase, PhaseKind, ProblemError, PropertyPackage
 from procsyn.errors import located, unknown_name
+from procsyn_idaes.properties.modular_phases import notes_of
 from procsyn_idaes.properties.reading import RELUCTANCE, Reading, read
 from procsyn_idaes.workshop import Recipe, Workshop, working
 from procsyn_plugins.model.writer import attach
@@ -110,7 +111,8 @@ class IdaesProperties(ReadProperties, Recipe):
             raise ProblemError("Give the class of the package, as in IdaesProperties(BTXParameterBlock).")
         self._class, self._setup, self._configuration = parameter_block, setup, configuration
         with located(parameter_block.__name__), working():
-            super().__init__(read(self._block(Workshop())), names)
+            super().__init__(read(block := self._block(Workshop())), names)
+        self.notes = notes_of(block)
 
     @classmethod
     def from_names(cls, components: Sequence[str | Component], **options: Any) -> "IdaesProperties":

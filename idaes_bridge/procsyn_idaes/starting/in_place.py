@@ -11,8 +11,10 @@ from pyomo.util.calc_var_value import calculate_variable_from_constraint
 
 from procsyn import ProblemError
 from procsyn_idaes.expressions import Occurrences
+from procsyn_idaes.extensions.solvers import trying_first
 from procsyn_idaes.ports import entries, is_inlet, ports_of
 from procsyn_idaes.starting.freedom import equations_of, unmatched, usual_settings
+from procsyn_idaes.starting.square import solve_square
 
 
 class Original:
@@ -128,7 +130,7 @@ def _by_either_route(unit: Any, held: Sequence[Any]) -> None:
         return by_object() if "default_initializer" in defined else by_method()
     fresh = Original(unit)
     try:
-        with fresh.restored(held):
+        with fresh.restored(held), trying_first(solve_square):
             by_method()
     except Exception as first:
         try:

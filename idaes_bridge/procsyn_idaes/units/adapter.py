@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
 
-from pyomo.core import value
+from pyomo.core import Block, value
 
 from procsyn import ProblemError, Spec, Unit, UnitModel
 from procsyn_idaes.measures import measure_of
@@ -20,6 +20,7 @@ from procsyn_idaes.units.boundary import Inlet, Outlet
 from procsyn_idaes.units.costing import charge_capital, charge_utilities
 from procsyn_idaes.units.specifications import Specifications
 from procsyn_idaes.workshop import Workshop, working
+from procsyn_plugins.model.writer import attach
 
 
 @dataclass(frozen=True)
@@ -65,10 +66,16 @@ class Adapter(Unit):
     @cached_property
     def directions(self) -> Mapping[str, bool]:
         """For each port, whether it is an inlet. By default this takes a trial build."""
-        workshop = Workshop()
-        with working():
-            ports = self.ports(self.make(workshop.model, workshop))
-        return {name: is_inlet(port) for name, port in ports.items()}
+        return self._trial(Workshop())
+
+    def _trial(self, workshop: Workshop) -> Mapping[str, bool]:
+        holder = attach(workshop.model, "trial", Block())
+        try:
+            with working():
+                ports = self.ports(self.make(holder, workshop))
+            return {name: is_inlet(port) for name, port in ports.items()}
+        finally:
+            workshop.model.del_component(holder)
 
     def build(self, unit: UnitModel) -> None:
         if not unit.has_properties:

@@ -1,15 +1,19 @@
 """Any IDAES unit model as a unit type."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 from idaes.core import FlowsheetBlock, UnitModelBlockData
 
 from procsyn import PhaseKind, ProblemError, PropertyPackage, Spec
+from procsyn.errors import listing
 from procsyn_idaes.ports import ports_of
+from procsyn_idaes.properties.package import ReadProperties
 from procsyn_idaes.starting.in_place import initialize_unit
 from procsyn_idaes.units.adapter import Adapter
 from procsyn_idaes.units.costing import SSLW
+from procsyn_idaes.units.trials import shared_trial
 from procsyn_idaes.workshop import Workshop
 from procsyn_plugins.model.writer import attach
 from procsyn_plugins.units import Reaction
@@ -49,6 +53,7 @@ class IdaesUnit(Adapter):
             )
         if not isinstance(costing, SSLW | None):
             raise ProblemError(f"costing takes an SSLW(...); got {costing!r}.")
+        _check_column_state(model, configuration.get("property_package"))
         self.model, self.configuration = model, configuration
         self.setup, self.initializer, self.costing = setup, initializer, costing
 
@@ -95,6 +100,12 @@ class IdaesUnit(Adapter):
     def __repr__(self) -> str:
         return f"IdaesUnit({self.model.__name__})"
 
+    @cached_property
+    def directions(self) -> Mapping[str, bool]:
+        if self.setup:  # it may add ports
+            return self._trial(Workshop())
+        return shared_trial(self.model, self.configuration, self._trial)
+
     def make(self, holder: Any, workshop: Workshop) -> Any:
         flowsheet = attach(holder, "fs", FlowsheetBlock(dynamic=False, time=workshop.flowsheet.time))
         block = attach(flowsheet, self.model.__name__, self.model(**workshop.resolved(self.configuration)))
@@ -109,3 +120,14 @@ class IdaesUnit(Adapter):
 
     def start(self, block: Any, chosen: Sequence[Any]) -> None:
         initialize_unit(block, chosen, self.initializer)
+
+
+def _check_column_state(model: Any, package: Any) -> None:
+    """With flows by phase, IDAES's column converges to a wrong distillate."""
+    is_column = any(kind.__name__ == "TrayColumnData" for kind in model._ComponentDataClass.__mro__)
+    if is_column and isinstance(package, ReadProperties):
+        members = package.reading.members
+        if package.keeps_phases or "temperature" not in members:
+            raise ProblemError(
+                f"IDAES's TrayColumn needs the state FTPx or FcTP; its package has {listing(members)}."
+            )

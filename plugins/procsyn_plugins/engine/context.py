@@ -34,6 +34,7 @@ class SearchContext:
         self._toolkit, self._evidence = toolkit, evidence
         self._program, self._run, self._logic = toolkit.program, toolkit.run, toolkit.logic
         self._thorough: set[Structure] = set()
+        self._leader: dict[Structure, Subproblem] = {}  # kept compiled: the best is often solved again
         self._columns = {choice.name: choice.column for choice in self.choices}
 
     @property
@@ -91,8 +92,14 @@ class SearchContext:
                 return known.solution
         if thorough:
             self._thorough.add(structure)
-        subproblem = self._subproblem(structure)
-        return self._record(subproblem.solve(thorough)) if subproblem else _forbidden(structure)
+        kept = self._leader.get(structure)
+        subproblem = kept.among(self._others(structure)) if kept else self._subproblem(structure)
+        if subproblem is None:
+            return _forbidden(structure)
+        solution = self._record(subproblem.solve(thorough))
+        if any(best.structure == structure for best in self._evidence.ranked[:1]):
+            self._leader = {structure: subproblem}
+        return solution
 
     def solve_all(self, structures: Iterable[Structure]) -> Iterator[Solution]:
         return map(self.solve, structures)
@@ -201,8 +208,10 @@ class SearchContext:
 
     def _subproblem(self, structure: Structure) -> Subproblem | None:
         point = self._logic.point(structure)
-        others = [solution for solution in self._evidence.ranked if solution.structure != structure]
-        return None if point is None else Subproblem(self._toolkit, structure, point, others)
+        return None if point is None else Subproblem(self._toolkit, structure, point, self._others(structure))
+
+    def _others(self, structure: Structure) -> list[Solution]:
+        return [solution for solution in self._evidence.ranked if solution.structure != structure]
 
     def _record(self, found: Solved) -> Solution:
         solution, ranked = self._evidence.add(found), self._evidence.ranked

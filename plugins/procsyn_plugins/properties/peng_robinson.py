@@ -70,7 +70,7 @@ class PengRobinson(Package):
         fractions: Mapping[str, Any],
         block: Any = None,
     ) -> Phase:
-        return _Fluid(self, kind, temperature, pressure, fractions, block)
+        return Fluid(self, kind, temperature, pressure, fractions, block)
 
     def _interactions(self, given: Mapping[tuple[int, int], Any]) -> list[list[float]]:
         matrix, missing = [[0.0] * len(self.pures) for _ in self.pures], []
@@ -90,7 +90,7 @@ class PengRobinson(Package):
         return matrix
 
 
-class _Fluid(GasPhase):
+class Fluid(GasPhase):
     """Its one variable is ln(eta / (1 - eta)), at any value of which every property is finite."""
 
     _package: PengRobinson
@@ -140,7 +140,7 @@ class _Fluid(GasPhase):
         return self._eta / self._b
 
     def k_values(self, vapour: Phase) -> dict[str, Any]:
-        assert isinstance(vapour, _Fluid)
+        assert isinstance(vapour, Fluid)
         return {c: exp(mine - vapour._log_coefficients[c]) for c, mine in self._log_coefficients.items()}
 
     def estimate(self) -> None:
@@ -175,7 +175,7 @@ class _Fluid(GasPhase):
 
     def _misfit(self) -> Any:
         """Zero if the phase is at its limit or at the pressure, and beyond neither."""
-        room = self._eta / _limit(self.kind, self._theta) - 1
+        room = self._eta / limiting_density(self.kind, self._theta) - 1
         reached = self._reached
         first, second = (
             (room, reached - self._load) if self.kind == "liquid" else (-room, 1 - reached / self._load)
@@ -215,7 +215,7 @@ def _pressure(eta: Any, theta: Any) -> Any:
     return eta / (1 - eta) - theta * eta**2 / (1 + eta * (2 - eta))
 
 
-def _limit(kind: PhaseKind, theta: Any) -> Any:
+def limiting_density(kind: PhaseKind, theta: Any) -> Any:
     """The least packing of a liquid, or the greatest of a vapour."""
     excess = positive(theta - _CRITICAL_THETA, 0.003)
     depth = sqrt(excess / (excess + _CRITICAL_THETA))
@@ -229,7 +229,7 @@ def _solve(kind: PhaseKind, theta: float, load: float) -> float:
     def excess(packing: float) -> float:
         return float(_pressure(packing, theta) - load)
 
-    eta = _limit(kind, theta)
+    eta = limiting_density(kind, theta)
     if kind == "liquid" and excess(eta) < 0:
         eta = brentq(excess, eta, 1 - 1 / (2 + load + abs(theta)), xtol=1e-14)
     elif kind == "vapour" and excess(eta) > 0:

@@ -79,24 +79,34 @@ class Ipopt:
             )
             if sibling := next(siblings, None):
                 options |= {name: sibling.get_function(f"nlp_{own}") for name, own in _DERIVATIVES.items()}
-            nlp = sibling.oracle() if sibling else self._nlp(kind == "elastic")
-            self._solvers[kind, is_guided] = casadi.nlpsol("nlp", "ipopt", nlp, options)
+            nlp, known = (sibling.oracle(), {}) if sibling else self._nlp(kind == "elastic")
+            self._solvers[kind, is_guided] = casadi.nlpsol("nlp", "ipopt", nlp, options | known)
         return self._solvers[kind, is_guided]
 
-    def _nlp(self, is_elastic: bool) -> dict[str, Any]:
+    def _nlp(self, is_elastic: bool) -> tuple[dict[str, Any], dict[str, Any]]:
+        """The scaled problem, and its Jacobian as an option. That is scaled too, and not derived again."""
         problem, count = self._problem, len(self._problem.rows)
         scaled, sizes = (casadi.SX.sym(name, len(problem.columns)) for name in ("u", "s"))
         row_sizes = casadi.SX.sym("r", count + 1)
-        bodies = casadi.substitute(problem.bodies, problem.x, sizes * scaled) / row_sizes
+        bodies, slopes = casadi.substitute(
+            [problem.bodies, problem.derivatives.jacobian], [problem.x], [sizes * scaled]
+        )
+        bodies = bodies / row_sizes
+        slopes = casadi.mtimes([casadi.diag(1 / row_sizes), slopes, casadi.diag(sizes)])[:count, :]
         if is_elastic:
             above, below, weights = (casadi.SX.sym(name, count) for name in ("above", "below", "w"))
             extra = casadi.vertcat(above, below)
             objective, rows = casadi.dot(weights, above + below), bodies[:-1, 0] - above + below
+            slopes = casadi.horzcat(slopes, -casadi.SX.eye(count), casadi.SX.eye(count))
         else:
             extra, weights = casadi.SX.sym("idle", self._padding), casadi.SX(0, 1)
             objective, rows = bodies[-1] + casadi.sumsqr(extra), bodies[:-1, 0]
-        parameters = casadi.vertcat(sizes, row_sizes, weights)
-        return {"x": casadi.vertcat(scaled, extra), "p": parameters, "f": objective, "g": rows}
+            slopes = casadi.horzcat(slopes, casadi.SX(count, self._padding))
+        x, p = casadi.vertcat(scaled, extra), casadi.vertcat(sizes, row_sizes, weights)
+        known = (
+            {"jac_g": casadi.Function("nlp_jac_g", [x, p], [rows, slopes])} if count and sizes.numel() else {}
+        )
+        return {"x": x, "p": p, "f": objective, "g": rows}, known
 
     def _solve(
         self,

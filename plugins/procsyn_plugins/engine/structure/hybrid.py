@@ -51,7 +51,7 @@ class Hybrid:
             *(np.where(mobility < 1, tight, wide) for tight, wide in zip(bounds, loose, strict=True))
         )
         self._simulation = Simulation(
-            problem.derivatives, problem.limits, self._equations, box, mobility, holdups, run
+            problem.derivatives, problem.limits, self._equations, box, mobility, holdups, run.checkpoint
         )
 
     def simulate(self, values: Vector) -> Vector | None:

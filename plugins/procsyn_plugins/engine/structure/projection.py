@@ -79,7 +79,7 @@ class Projection:
                 np.where(is_free, np.where(is_tight, a, b), values) for a, b in zip(box, loose, strict=True)
             )
             system = Simulation(
-                self._derivatives, limits, equations, Limits(*sides), mobility, holdups, self._run
+                self._derivatives, limits, equations, Limits(*sides), mobility, holdups, self._run.checkpoint
             )
             found, converged = system.converge(values, through_time=is_tight is is_handle)
             if converged:

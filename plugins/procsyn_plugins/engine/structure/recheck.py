@@ -22,6 +22,7 @@ from procsyn.search import Vector
 from procsyn_plugins.engine.program import Program
 
 _EVALUATION_ERRORS = (ArithmeticError, ValueError, TypeError)
+_NUMBERS = frozenset((int, float))
 
 
 class Recheck:
@@ -178,21 +179,23 @@ def _magnitude(expression: Any) -> float:
     return abs(_evaluate(expression))
 
 
-def _shared_value(node: Any, known: dict[int, tuple[Any, Any]]) -> Any:
+def shared_value(node: Any, known: dict[int, tuple[Any, Any]]) -> Any:
     """By Pyomo's operations, but once for each node: rows share the formulas of their properties."""
-    if type(node) in (int, float):
-        return node
-    if not (hasattr(node, "is_expression_type") and node.is_expression_type()):
-        return value(node, exception=False)
-    if id(node) not in known:  # the node is kept, so that its id is not used again
-        known[id(node)] = node, node._apply_operation([_shared_value(part, known) for part in node.args])
-    return known[id(node)][1]
+    if found := known.get(id(node)):
+        return found[1]
+    if hasattr(node, "is_expression_type") and node.is_expression_type():
+        parts = [part if type(part) in _NUMBERS else shared_value(part, known) for part in node.args]
+        number = node._apply_operation(parts)
+    else:
+        number = value(node, exception=False)
+    known[id(node)] = node, number  # the node is kept, so that its id is not used again
+    return number
 
 
 def _term_value(term: Any, known: dict[int, tuple[Any, Any]]) -> float:
     """What is too deep, undefined or unusual is left to Pyomo's walker."""
     with suppress(RecursionError, *_EVALUATION_ERRORS):
-        if math.isfinite(number := _shared_value(term, known)):
+        if math.isfinite(number := shared_value(term, known)):
             return float(number)
     return _evaluate(term)
 

@@ -34,6 +34,11 @@ class Subproblem:
         self._toolkit, self._run, self._structure, self.point = toolkit, toolkit.run, structure, point
         self._local = LocalProblem(toolkit, structure, point, solved)
 
+    def among(self, solved: Sequence[Solution]) -> "Subproblem":
+        """Itself, now that these other structures are solved."""
+        self._local.solved = solved
+        return self
+
     def solve(self, thorough: bool) -> Solved:
         """The first start that converges, or with `thorough` the best of them all."""
         return self._outcome(lambda: self._linear() or self._climb(thorough))

@@ -1,11 +1,12 @@
 """From Pyomo expressions to CasADi.
 
-Each call into CasADi costs some 20 microseconds, so linear terms stay Python numbers for as long as they can.
+Linear terms stay Python numbers for as long as they can. The rest is made by `SX.binary` and `SX.unary`,
+since CasADi's operators take seven times as long, to choose among its kinds of matrix.
 """
 
 import math
 from collections.abc import Callable, Sequence
-from functools import reduce
+from functools import partial, reduce
 from typing import Any, NamedTuple
 
 import casadi
@@ -20,7 +21,12 @@ from procsyn import ProblemError
 from procsyn_plugins.engine.tape import FUNCTIONS
 from procsyn_plugins.engine.translation.external import External
 
-_FUNCTIONS = {name: getattr(casadi, name) for name in (*FUNCTIONS, "log10", "sqrt")} | {"abs": casadi.fabs}
+_FUNCTIONS = {
+    name: partial(casadi.SX.unary, getattr(casadi, f"OP_{name.upper()}")) for name in (*FUNCTIONS, "sqrt")
+} | {"log10": casadi.log10, "abs": casadi.fabs}
+_plus, _times, _over, _power = (
+    partial(casadi.SX.binary, code) for code in (casadi.OP_ADD, casadi.OP_MUL, casadi.OP_DIV, casadi.OP_POW)
+)
 
 
 class Form(NamedTuple):
@@ -67,19 +73,25 @@ class Translator(StreamBasedExpressionVisitor):  # type: ignore[misc]
         return self.walk_expression(expression) if descend else form  # type: ignore[no-any-return]
 
     def beforeChild(self, _node: Any, child: Any, _index: int) -> tuple[bool, Any]:  # noqa: N802
-        if isinstance(child, str | NonNumericValue):  # an argument of an external function, passed as it is
+        if type(child) in (float, int):
+            return False, Form(float(child), {})
+        if known := self._known.get(id(child)):
+            return False, known[1]
+        if isinstance(child, (str, NonNumericValue)):  # an argument of an external function, passed as it is
             return False, Form(0.0, {})
         if not hasattr(child, "is_expression_type"):
             return False, Form(float(child), {})
         if child.is_expression_type():
-            return (False, self._known[id(child)][1]) if id(child) in self._known else (True, None)
-        if child.is_variable_type() and not child.fixed:
-            if child.is_logical_type():
-                raise ProblemError(
-                    f"Boolean variable {child.name} is used as a number. Use a binary variable."
-                )
-            return False, Form(0.0, {self.column(child): 1.0})
-        return False, self._datum(child)
+            return True, None
+        self._known[id(child)] = child, (form := self._leaf(child))
+        return False, form
+
+    def _leaf(self, child: Any) -> Form:
+        if not child.is_variable_type() or child.fixed:
+            return self._datum(child)
+        if child.is_logical_type():
+            raise ProblemError(f"Boolean variable {child.name} is used as a number. Use a binary variable.")
+        return Form(0.0, {self.column(child): 1.0})
 
     def _datum(self, child: Any) -> Form:
         """A constant, a parameter or a fixed variable."""
@@ -97,8 +109,7 @@ class Translator(StreamBasedExpressionVisitor):  # type: ignore[misc]
 
     def exitNode(self, node: Any, args: Sequence[Form]) -> Form:  # noqa: N802
         form = self._combined(node, args)
-        if form.rest is not None or node.is_named_expression_type():  # properties share many subexpressions
-            self._known[id(node)] = node, form
+        self._known[id(node)] = node, form  # properties share many subexpressions
         return form
 
     def _combined(self, node: Any, args: Sequence[Form]) -> Form:
@@ -121,7 +132,7 @@ class Translator(StreamBasedExpressionVisitor):  # type: ignore[misc]
             # The same function, in a form that can be relaxed.
             power = casadi.exp(self._symbolic(args[1]) * casadi.log(self._symbolic(args[0])))
             return Form(0.0, {}, power, any(arg.branches for arg in args))
-        result = casadi.SX(_operation(node)(*map(self._symbolic, args)))
+        result = _operation(node)(*map(self._symbolic, args))
         if all(arg.is_number for arg in args):
             return Form(float(result), {})
         branches = isinstance(node, nodes.RelationalExpression) or any(arg.branches for arg in args)
@@ -136,10 +147,11 @@ class Translator(StreamBasedExpressionVisitor):  # type: ignore[misc]
         return Form(0.0, {}, result, branches=True)
 
     def _symbolic(self, form: Form) -> Any:
-        terms = [self.symbols[j] if c == 1 else c * self.symbols[j] for j, c in form.linear.items()]
+        symbols = self.symbols
+        terms = [symbols[j] if c == 1 else _times(casadi.SX(c), symbols[j]) for j, c in form.linear.items()]
         terms += [] if form.rest is None else [form.rest]
         terms += [casadi.SX(form.constant)] if form.constant or not terms else []
-        return reduce(casadi.plus, terms)
+        return reduce(_plus, terms)
 
 
 def total(forms: Sequence[Form]) -> Form:
@@ -152,7 +164,7 @@ def total(forms: Sequence[Form]) -> Form:
     return Form(
         sum(form.constant for form in forms),
         {column: coefficient for column, coefficient in linear.items() if coefficient},
-        reduce(casadi.plus, rests) if rests else None,
+        reduce(_plus, rests) if rests else None,
         any(form.branches for form in forms),
     )
 
@@ -161,9 +173,12 @@ def scaled(form: Form, factor: float) -> Form:
     """A form times a number."""
     if factor == 0:
         return Form(0.0, {})
+    if factor == 1:  # as every unit of measure is
+        return form
     linear = {column: factor * coefficient for column, coefficient in form.linear.items()}
     constant = factor * form.constant if form.constant else 0.0
-    return Form(constant, linear, None if form.rest is None else factor * form.rest, form.branches)
+    rest = None if form.rest is None else _times(casadi.SX(factor), form.rest)
+    return Form(constant, linear, rest, form.branches)
 
 
 def stack(forms: Sequence[Form], x: Any) -> Any:
@@ -192,9 +207,9 @@ def _below(strict: bool) -> Any:
 
 
 _OPERATIONS: Sequence[tuple[type, Callable[[Any], Any]]] = (
-    (nodes.ProductExpression, lambda _: casadi.times),
-    (nodes.DivisionExpression, lambda _: casadi.rdivide),
-    (nodes.PowExpression, lambda _: casadi.power),
+    (nodes.ProductExpression, lambda _: _times),
+    (nodes.DivisionExpression, lambda _: _over),
+    (nodes.PowExpression, lambda _: _power),
     (nodes.Expr_ifExpression, lambda _: casadi.if_else),
     (MaxExpression, lambda _: lambda *args: reduce(casadi.fmax, args, -math.inf)),
     (MinExpression, lambda _: lambda *args: reduce(casadi.fmin, args, math.inf)),
