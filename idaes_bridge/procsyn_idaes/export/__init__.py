@@ -57,6 +57,8 @@ class _Conversion:
         rows = self._remaining_rows()
         model = ConcreteModel(self._model.pyomo.local_name)
         flowsheet = _moved(self._workshop.flowsheet, model, "fs")
+        for arc in list(flowsheet.component_objects(Arc)):  # those of an imported flowsheet are laid anew
+            arc.parent_block().del_component(arc)
         decisions = [variable for item in self._layout.equipment for variable in self._place(item, flowsheet)]
         for pipe in self._layout.pipes:
             self._lay(pipe, flowsheet)

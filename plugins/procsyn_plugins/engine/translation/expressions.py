@@ -193,7 +193,7 @@ def stack(forms: Sequence[Form], x: Any) -> Any:
 
 def _operation(node: Any) -> Callable[..., Any]:
     if isinstance(node, nodes.UnaryFunctionExpression) and node.getname() in _FUNCTIONS:
-        return _FUNCTIONS[node.getname()]  # type: ignore[no-any-return]
+        return _FUNCTIONS[node.getname()]
     if isinstance(node, nodes.UnaryFunctionExpression) and not node.is_potentially_variable():
         return casadi.floor if node.getname() == "floor" else casadi.ceil  # type: ignore[no-any-return]
     for kind, operation in _OPERATIONS:
