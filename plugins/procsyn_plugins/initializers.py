@@ -9,6 +9,8 @@ from procsyn import hookimpl
 from procsyn.search import Attempt, Initializer, Vector
 
 _RESTARTS = 3
+_MOST_TO_HAND_OVER = 500
+"""With more variables, writing out property equations for another solver takes a minute."""
 
 
 class Nearest:
@@ -104,6 +106,8 @@ class SecondSolver:
     rescue: ClassVar[bool] = True
 
     def starts(self, attempt: Attempt) -> Iterator[Vector]:
+        if attempt.is_rigorous and len(attempt.variables) > _MOST_TO_HAND_OVER:
+            return
         if (point := attempt.second_opinion(attempt.follow_graph())) is not None:
             yield point
 

@@ -166,8 +166,8 @@ class UnitModel(Protocol):
     def measure_of(self, value: Value) -> str:
         """The unit of measure that a quantity or a symbol was written in; "" for a bare number."""
 
-    def variable(self, name: str, spec: Spec = None, measure: str = "") -> Expression:
-        """A new variable, fixed or limited by `spec`. Designs report its value."""
+    def variable(self, name: str, spec: Spec = None, measure: str = "", *, shown: bool = True) -> Expression:
+        """A new variable, fixed or limited by `spec`. Designs report its value, if it is `shown`."""
 
     def define(
         self, name: str, expression: Expression, measure: str = "", spec: Spec = None, *, shown: bool = True

@@ -7,7 +7,7 @@ from functools import cached_property
 from procsyn import Problem, ProblemError, Range, Spec, Value
 from procsyn.graph.values import Symbol
 from procsyn.quantities import conversion, is_convertible, split_quantity
-from procsyn_plugins.properties import flash
+from procsyn_plugins.properties.flashing import flash, saturation_pressure
 
 ATMOSPHERE = 101325.0
 HIGHEST_PRESSURE = 30e5
@@ -77,14 +77,8 @@ class Figures:
 
     def bubble_pressure(self, amounts: Amounts, temperature: float, most: float = HIGHEST_PRESSURE) -> float:
         """From one atmosphere to `most`, rounded up to two digits."""
-        low, high = ATMOSPHERE, most
-        if self.vapour_fraction(amounts, temperature, low) <= 0:
-            return low
-        for _ in range(8):
-            middle = math.sqrt(low * high)
-            low, high = (
-                (middle, high) if self.vapour_fraction(amounts, temperature, middle) > 0 else (low, middle)
-            )
+        if (high := saturation_pressure(self.package, amounts, temperature)) <= ATMOSPHERE:
+            return ATMOSPHERE
         step = 10 ** (math.floor(math.log10(high)) - 1)
         return min(math.ceil(high / step) * step, most)
 

@@ -124,9 +124,10 @@ class UnitBlock:
     def measure_of(self, value: Value) -> str:
         return self._context.values.measure_of(value)
 
-    def variable(self, name: str, spec: Spec = None, measure: str = "") -> Any:
+    def variable(self, name: str, spec: Spec = None, measure: str = "", *, shown: bool = True) -> Any:
         variable, _ = self._context.values.variable(self.block, self.node.name, name, spec, measure)
-        self._report(name, variable, measure)
+        if shown:
+            self._report(name, variable, measure)
         if isinstance(spec, Range):
             self._equations.handles.append(variable)
         return variable

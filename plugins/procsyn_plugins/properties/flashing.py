@@ -101,3 +101,15 @@ def _rising_root(function: Callable[[float], float], near: float) -> float:
             return float(brentq(lambda t: known[t] if t in known else function(t), here, there, xtol=1e-8))
         here, factor = there, min(max(factor**2, 0.8), 1.25)
     return here
+
+
+def saturation_pressure(
+    package: PropertyPackage, amounts: Mapping[str, float], temperature: float, vapour_fraction: float = 0.0
+) -> float:
+    """At which a mixture has this vapour fraction, Pa. By bisection of its logarithm, to about 1 %."""
+    low, high = 1e2, 1e8
+    for _ in range(10):
+        middle = math.sqrt(low * high)
+        is_too_low = flash(package, amounts, middle, temperature=temperature).position > vapour_fraction
+        low, high = (middle, high) if is_too_low else (low, middle)
+    return high

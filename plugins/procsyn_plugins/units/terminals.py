@@ -8,7 +8,7 @@ from pyomo.core import value
 
 from procsyn import Expression, ProblemError, Range, Spec, Unit, UnitModel, Value
 from procsyn.errors import unknown_name
-from procsyn_plugins.properties.flashing import flash
+from procsyn_plugins.properties.flashing import saturation_pressure
 from procsyn_plugins.units.mass import WEIGHT, by_mass, ends, hold_purity, mass_fraction, mass_of, worth
 from procsyn_plugins.units.specs import fraction, may_be_zero, non_negative, number
 from procsyn_plugins.units.streams import flashed, limit_vapour, saturation, within
@@ -75,7 +75,8 @@ class Feed(_Terminal):
         outlet, thermal = unit["outlet"], saturation(unit, self.vapour_fraction)
         outlet.guess({name: flow * share for name, share in shares.items()})
         if thermal and self.pressure is None:
-            outlet.guess(pressure=_saturation_pressure(unit, shares, thermal["vapour_fraction"]))
+            boiling = outlet.temperature.value, thermal["vapour_fraction"]
+            outlet.guess(pressure=saturation_pressure(unit.properties, shares, *boiling))
         if thermal:
             outlet.guess(None, **thermal)
 
@@ -127,18 +128,6 @@ def _molar_equivalents(unit: UnitModel, flow: Spec, molar_mass: float) -> list[f
     """Of stated mass flows. Reading them in mol/s tells the model how large flows are, for its bounds."""
     masses = (value(unit.value(end, "kg/s"), exception=False) or 0.0 for end in ends(flow))
     return [unit.value(mass / molar_mass, "mol/s") for mass in masses]
-
-
-def _saturation_pressure(unit: UnitModel, shares: Mapping[str, float], vapour_fraction: float) -> float:
-    """By bisection of its logarithm, to about 1 %."""
-    low, high, temperature = 1e2, 1e8, unit["outlet"].temperature.value
-    for _ in range(10):
-        middle = math.sqrt(low * high)
-        is_too_low = (
-            flash(unit.properties, shares, middle, temperature=temperature).position > vapour_fraction
-        )
-        low, high = (middle, high) if is_too_low else (low, middle)
-    return middle
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from procsyn_plugins.engine.structure.scaling import Scaling, scaling_at
 
 _CASADI = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False, "no_nlp_grad": True}
 _DERIVATIVES = {"grad_f": "grad_f", "jac_g": "jac_g", "hess_lag": "hess_l"}
+_RESTRAINTS, _SLIGHT = (3e-2, 2e-3, 1e-4, 1e-4, 0.0), 1e-4
 _TOLERANCES = {"Solve_Succeeded": 1e-9, "Solved_To_Acceptable_Level": 1e-7}
 
 
@@ -42,13 +43,14 @@ class Ipopt:
         limits: Limits | None = None,
         kind: Kind = "cold",
         guide: Optimum | None = None,
+        restraint: float = 0.0,
     ) -> Optimum:
         """A local optimum, or the point where the solver gave up. `limits` replace those of the rows.
 
-        The multipliers start from those of the `guide`.
+        The multipliers start from those of the `guide`. Each squared scaled move from the start costs `restraint`.
         """
         idle = np.full(self._padding, np.inf)
-        rest = limits or self._problem.limits, Limits(-idle, idle), idle[:0]
+        rest = limits or self._problem.limits, Limits(-idle, idle), np.array([restraint])
         # A trace falls by orders of magnitude from tray to tray. Its bound of zero would cut short every
         # step that overshoots, although the equations keep it positive by themselves.
         room = np.where((bounds.lower == 0) & (bounds.upper > 0) & (start < self._traces), self._traces, 0.0)
@@ -61,6 +63,23 @@ class Ipopt:
             bound_multipliers=optimum.bound_multipliers * scaling.rows[-1] / scaling.columns,
             precision=optimum.precision * scaling.rows[-1],
         )
+
+    def approach(self, start: Vector, bounds: Limits) -> Optimum:
+        """A local optimum by the proximal point method: each solve is tied less tightly to the one before.
+
+        Where raw materials outweigh all else, the objective is so flat in a reflux or a recovery that
+        Ipopt's steps overshoot. The last restraint leaves a slope of about 1e-4 of the objective, and stays
+        if the solve fails without it.
+        """
+        best = self.optimize(start, bounds, kind="restrained", restraint=_RESTRAINTS[0])
+        is_near = False
+        for restraint in _RESTRAINTS[1:] if best.converged else ():
+            found = self.optimize(best.values, bounds, kind="restrained", restraint=restraint)
+            if found.converged:
+                best, is_near = found, is_near or restraint <= _SLIGHT
+                if not restraint:
+                    break
+        return best if is_near else best._replace(converged=False)
 
     def least_violation(self, start: Vector, bounds: Limits, weights: Vector) -> Optimum:
         """A local minimum of the weighted sum of the rows' scaled violations. Multipliers stay scaled."""
@@ -86,7 +105,7 @@ class Ipopt:
     def _nlp(self, is_elastic: bool) -> tuple[dict[str, Any], dict[str, Any]]:
         """The scaled problem, and its Jacobian as an option. That is scaled too, and not derived again."""
         problem, count = self._problem, len(self._problem.rows)
-        scaled, sizes = (casadi.SX.sym(name, len(problem.columns)) for name in ("u", "s"))
+        scaled, sizes, anchor = (casadi.SX.sym(name, len(problem.columns)) for name in ("u", "s", "u0"))
         row_sizes = casadi.SX.sym("r", count + 1)
         bodies, slopes = casadi.substitute(
             [problem.bodies, problem.derivatives.jacobian], [problem.x], [sizes * scaled]
@@ -99,10 +118,11 @@ class Ipopt:
             objective, rows = casadi.dot(weights, above + below), bodies[:-1, 0] - above + below
             slopes = casadi.horzcat(slopes, -casadi.SX.eye(count), casadi.SX.eye(count))
         else:
-            extra, weights = casadi.SX.sym("idle", self._padding), casadi.SX(0, 1)
-            objective, rows = bodies[-1] + casadi.sumsqr(extra), bodies[:-1, 0]
+            extra, weights = casadi.SX.sym("idle", self._padding), casadi.SX.sym("restraint")
+            objective = bodies[-1] + casadi.sumsqr(extra) + weights * casadi.sumsqr(scaled - anchor)
+            rows = bodies[:-1, 0]
             slopes = casadi.horzcat(slopes, casadi.SX(count, self._padding))
-        x, p = casadi.vertcat(scaled, extra), casadi.vertcat(sizes, row_sizes, weights)
+        x, p = casadi.vertcat(scaled, extra), casadi.vertcat(sizes, row_sizes, anchor, weights)
         known = (
             {"jac_g": casadi.Function("nlp_jac_g", [x, p], [rows, slopes])} if count and sizes.numel() else {}
         )
@@ -123,7 +143,7 @@ class Ipopt:
         sizes, row_sizes = scaling.columns, scaling.rows[:-1]
         arguments = {
             "x0": np.concatenate([start / sizes, np.zeros(len(extra.lower))]),
-            "p": np.concatenate([sizes, scaling.rows, weights]),
+            "p": np.concatenate([sizes, scaling.rows, start / sizes, weights]),
             "lbx": np.concatenate([bounds.lower / sizes, extra.lower]),
             "ubx": np.concatenate([bounds.upper / sizes, extra.upper]),
             "lbg": limits.lower / row_sizes,

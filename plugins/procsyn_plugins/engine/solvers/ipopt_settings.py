@@ -2,7 +2,7 @@
 
 from typing import Any, Literal
 
-Kind = Literal["cold", "warm", "trial", "tightened", "boxed", "rough", "elastic"]
+Kind = Literal["cold", "warm", "trial", "tightened", "boxed", "restrained", "brief", "rough", "elastic"]
 
 _ALWAYS = {
     "print_level": 0,
@@ -25,6 +25,11 @@ _RIGOROUS = {
     "bound_frac": 1e-5,
     "expect_infeasible_problem": "no",
     "tol": 1e-8,
+    # At a phase boundary the multipliers never settle, though the point and the objective have.
+    "acceptable_tol": 1e-3,
+    "acceptable_compl_inf_tol": 1e-6,
+    "acceptable_obj_change_tol": 1e-8,
+    "acceptable_iter": 10,
     # It is banded and scaled already: this saves a quarter of each iteration.
     "mumps_pivot_order": 0,
     "mumps_permuting_scaling": 0,
@@ -37,6 +42,8 @@ _KINDS: dict[Kind, dict[str, Any]] = {
     "trial": _WARM | {"max_iter": 50, "mu_init": 1e-5, "tol": 1e-7},
     "tightened": _WARM | {"max_iter": 80, "mu_init": 1e-5, "tol": 1e-5},
     "boxed": {"max_iter": 60, "tol": 1e-5},
+    "restrained": _WARM | {"max_iter": 120, "mu_init": 1e-5, "tol": 1e-7},
+    "brief": {"max_iter": 100},
     # Only a hint.
     "rough": {"tol": 1e-4, "acceptable_tol": 1e-2, "acceptable_constr_viol_tol": 1e-3, "acceptable_iter": 8},
 }

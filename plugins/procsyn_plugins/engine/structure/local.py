@@ -171,11 +171,7 @@ class LocalProblem:
         """A solve, repeated while it was scaled for a start that proves to be far away."""
         own, best = self._toolkit.solvers.get("nlp"), None
         for attempt in range(_RESCALINGS):
-            optimum = (
-                self._borrow(own, start, bounds)
-                if own
-                else self._ipopt.optimize(start, bounds, kind="warm" if warm else "cold")
-            )
+            optimum = self._borrow(own, start, bounds) if own else self._by_ipopt(start, bounds, warm)
             if not optimum.converged:
                 break
             if found := self.verified(self._problem, optimum.values, optimum):
@@ -185,6 +181,13 @@ class LocalProblem:
                     break
             start, warm = optimum.values, True
         return best or (optimum, None)
+
+    def _by_ipopt(self, start: Vector, bounds: Limits, warm: bool) -> Optimum:
+        if warm or not self.is_rigorous:
+            return self._ipopt.optimize(start, bounds, kind="warm" if warm else "cold")
+        direct = self._ipopt.optimize(start, bounds, kind="brief")
+        found = direct if direct.converged else self._ipopt.approach(start, bounds)
+        return found if found.converged else direct
 
     def _solve_at_zero_size(self, start: Vector, end: Vector) -> Solved | None:
         """Finish a solve that stalled on a size near zero, where a power law has no finite slope.

@@ -65,7 +65,11 @@ def column_sizes(
     telling = (terms > 0) & (slopes > 0)
     logs = np.bincount(columns[telling], np.log(terms[telling]) - np.log(slopes[telling]), len(values))
     counts = np.maximum(np.bincount(columns[telling], minlength=len(values)), 1)
-    matters, reach = np.exp(np.clip(logs / counts, -50, 50)), np.maximum(*np.abs(box))
+    # A row of traces, in which it hardly matters, must not make it swamp the row in which it matters most.
+    least = np.full(len(values), np.inf)
+    np.minimum.at(least, columns[telling], np.log(terms[telling]) - np.log(slopes[telling]))
+    mean = np.minimum(logs / counts, least + np.log(100.0))
+    matters, reach = np.exp(np.clip(mean, -50, 50)), np.maximum(*np.abs(box))
     sizes = np.max([np.abs(values), 0.1 * np.minimum(matters, reach), 1e-4 * np.minimum(reach, 1.0)], axis=0)
     return np.where(sizes > 0, sizes, 1.0)
 

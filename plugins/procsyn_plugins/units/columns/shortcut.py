@@ -10,7 +10,7 @@ from procsyn import Expression, Offer, Phase, ProblemError, Range, Spec, Task, U
 from procsyn.errors import unknown_name
 from procsyn.graph.values import Symbol
 from procsyn.quantities import split_quantity
-from procsyn_plugins.properties.flashing import flash
+from procsyn_plugins.properties.flashing import flash, saturation_pressure
 from procsyn_plugins.properties.maths import logistic, positive
 from procsyn_plugins.units.columns.column import Column
 from procsyn_plugins.units.columns.diagnosis import Pair
@@ -146,8 +146,11 @@ class ShortcutColumn(Shell):
             else start(unit.block.pressure, value(inlet.pressure))
         )
         feed, keys = FeedAnalysis(unit, inlet, pressure), (self.light_key, self.heavy_key)
-        recoveries = start(parts["light"], 0.99), start(parts["heavy"], 0.99)
+        recoveries = _start_recovery(parts["light"]), _start_recovery(parts["heavy"])
         overhead = feed.distillate(*keys, recoveries)
+        if isinstance(self.pressure, Range) and (coolest := self._coolest(unit)):  # no higher than it must be
+            needed = saturation_pressure(unit.properties, overhead, coolest + 1)
+            feed = FeedAnalysis(unit, inlet, pressure := start(unit.block.pressure, needed))
         ends = {"top": overhead, "bottom": {name: flow - overhead[name] for name, flow in feed.flows.items()}}
         ratios = []
         for port, flows in ends.items():
@@ -164,6 +167,12 @@ class ShortcutColumn(Shell):
             (feed.root(self.heavy_key) - k[self.heavy_key]) / (k[self.light_key] - k[self.heavy_key]),
         )
         start(parts["factor"], 1.2)
+
+    def _coolest(self, unit: UnitModel) -> float:
+        """The least temperature of a total condenser, K; zero if there is none."""
+        spec = self.condenser_temperature
+        low = spec.low if isinstance(spec, Range) else spec
+        return 0.0 if low is None or self.condenser != "total" else float(value(unit.value(low, "K")))
 
     def diagnose(self, unit: UnitModel) -> Iterator[str]:
         inlet, light, heavy = unit["inlet"], self.light_key, self.heavy_key
@@ -214,11 +223,7 @@ class ShortcutColumn(Shell):
             for given in (limit for limit in (limits.low, limits.high) if limit is not None):
                 if not _RECOVERIES[0] < value(fraction(unit, f"{end}_recovery", given)) < 1:
                     raise ProblemError(f"Its {end}_recovery must lie above 0.5 and below 1; got {given}.")
-            stated = Range(limits.low or _RECOVERIES[0], limits.high or _RECOVERIES[1])
-            share = unit.parts[end] = unit.variable(
-                f"{end} recovery", stated if spec is None or spec is limits else spec
-            )
-            odds.append(log(share / (1 - share)))
+            odds.append(_log_odds(unit, end, limits, is_free=spec is None or spec is limits))
         inlet, top, bottom = unit["inlet"], unit["top"], unit["bottom"]
         fewest = unit.define("minimum stages", sum(odds) / logs[self.light_key], "", Range(0, 1000))
         shares = {name: logistic(fewest * size - odds[1]) for name, size in logs.items()}
@@ -267,3 +272,23 @@ def _same_recovery(spec: Spec) -> Spec:
 def _as_fraction(given: float | str) -> float:
     number, measure = split_quantity(given)
     return number / 100 if measure == "%" else number
+
+
+def _log_odds(unit: UnitModel, end: str, limits: Range, is_free: bool) -> Expression:
+    """Of a key's recovery. Fenske's equation is linear in them, so a free one is sought in this form."""
+    name = f"{end} recovery"
+    stated = Range(limits.low or _RECOVERIES[0], limits.high or _RECOVERIES[1])
+    if is_free and isinstance(stated.low, float) and isinstance(stated.high, float):
+        ends = (log(share / (1 - share)) for share in (stated.low, stated.high))
+        odds = unit.variable(f"{name}, as its log-odds,", Range(*ends), shown=False)
+        unit.define(name, logistic(odds))
+        unit.parts[end] = odds, True
+        return odds
+    share = unit.variable(name, stated if is_free else limits.low)
+    unit.parts[end] = share, False
+    return log(share / (1 - share))
+
+
+def _start_recovery(part: tuple[Expression, bool]) -> float:
+    variable, is_odds = part
+    return float(logistic(start(variable, log(99.0)))) if is_odds else start(variable, 0.99)
