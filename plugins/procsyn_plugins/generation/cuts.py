@@ -151,7 +151,7 @@ class Cuts:
 
 
 def _recovery(own: Cut, key: str, other: Cut) -> Range:
-    """Little of a key may be lost. What goes round again, or is held by a purity, is left to the optimizer."""
+    """Little of a key may be lost. What is recycled, or is held by a purity, is left to the optimizer."""
     is_held = isinstance(other.destination, Demand) and any(other.destination.purities.values())
     is_lost = key in own.main and own.destination is not None and not (other.is_recycled or is_held)
     return Range(_KEPT if is_lost else _FREE, _SHARPEST)

@@ -31,7 +31,7 @@ class Drum:
 
 
 def gases_of(species: Species, amounts: Amounts, figures: Figures) -> list[str]:
-    """From the most volatile on. A product that must be parted from other gases is condensed and distilled."""
+    """From the most volatile on. A product to be parted from other gases is condensed and distilled."""
     boiling = figures.boiling_points
     gases = sorted((name for name in amounts if boiling[name] < GAS), key=boiling.__getitem__)
     total = sum(amounts[name] for name in gases)

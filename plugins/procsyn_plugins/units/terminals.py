@@ -68,7 +68,8 @@ class Feed(_Terminal):
             unit.operating_cost(price * amount, "raw materials")
 
     def estimate(self, unit: UnitModel) -> None:
-        if isinstance(self.flow, Range | None) and (begun := value(unit["outlet"].total)) > 0:
+        begun = value(unit["outlet"].total)  # a stream's start, unless it merely rests on its bound
+        if isinstance(self.flow, Range | None) and begun > 1.001 * (unit.block.flow.lb or 0):
             unit.block.flow.value = within(unit.block.flow, begun)
         flow, equal = unit.block.flow.value, 1 / len(self.composition)
         shares = {name: number(share, equal) for name, share in unit.parts["fractions"].items()}

@@ -47,7 +47,7 @@ class Ipopt:
     ) -> Optimum:
         """A local optimum, or the point where the solver gave up. `limits` replace those of the rows.
 
-        The multipliers start from those of the `guide`. Each squared scaled move from the start costs `restraint`.
+        The multipliers start from those of the `guide`. Each squared, scaled move costs `restraint`.
         """
         idle = np.full(self._padding, np.inf)
         rest = limits or self._problem.limits, Limits(-idle, idle), np.array([restraint])
