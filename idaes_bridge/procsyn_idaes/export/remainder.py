@@ -36,6 +36,8 @@ class Remainder:
             if (copied := self._copy(row)) is not None and self._model.label(row).specification:
                 spare.append(copied)
         decisions, usual = {id(self._rewritten(handle)) for handle in handles}, usual_settings(flowsheet)
+        for row in unmatched(equations_of(flowsheet), (), lambda _: 0, spare)[1]:
+            row.deactivate()  # no decision could meet it: what is fixed, as in a feed, implies it
         free, surplus = unmatched(
             equations_of(flowsheet), (), lambda v: DECISION if id(v) in decisions else usual(v), spare
         )
@@ -50,13 +52,15 @@ class Remainder:
         return free
 
     def _copy(self, row: Any) -> Any:
-        """The copy of an equation. One without variables, or between two names of one, is left out."""
+        """The copy of an equation. One without free variables, or between two names of one, is left out."""
         if row.equality and self._rewritten(row.expr.args[0]) is self._rewritten(row.expr.args[1]):
             return None
         lower, body, upper = (self._rewritten(part) for part in row.to_bounded_expression())
         if not getattr(body, "is_potentially_variable", bool)():
             return None
-        if row.equality and self._occurrences(body):
+        if row.equality and not self._occurrences(body):
+            return None
+        if row.equality:
             return self._add(self._block.equations, str(self._model.label(row)), body == upper)
         self._add(self._flowsheet.specifications, str(self._model.label(row)), (lower, body, upper))
         return None
