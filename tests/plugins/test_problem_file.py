@@ -100,6 +100,7 @@ def test_the_users_own_properties(tmp_path):
         (["hydrogen", "methane", "toluene"], 80, "PengRobinson", []),
         (["propane", "n-hexane"], 10, "PengRobinson", []),
         (["nitrogen", "oxygen"], 5, "PengRobinson", []),
+        (["hydrogen chloride", "vinyl chloride"], 26, "PengRobinson", []),
         (["ethanol", "water"], 1, "NRTL", []),
         (["CO2", "H2", "methanol", "water"], 80, "NRTL", ["CO2", "H2"]),
         (["ammonia", "water", "toluene"], 5, "NRTL", []),

@@ -49,6 +49,8 @@ def choose(pures: Sequence[Pure], pressure: float, noncondensables: list[str] | 
             return Choice("PengRobinson", f"the pressure reaches {pressure / 1e5:.0f} bar", [])
         if not liquids:
             return Choice("PengRobinson", "all components are gases", [])
+        if chilled := [name for name in gases if name not in _critical_below(_PERMANENT, pures)]:
+            return Choice("PengRobinson", f"a refrigerant can condense {listing(chilled)}", [])
     reason = "only one component condenses" if len(liquids) == 1 else "no liquid is known to be polar"
     return Choice("Ideal", reason, gases)
 
