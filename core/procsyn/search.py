@@ -313,6 +313,9 @@ class Attempt(Protocol):
     def follow_graph(self, known: Solution | None = None) -> Vector:
         """A point from a pass along the flowsheet, keeping `known` for the units that it has no NaN for."""
 
+    def follow_graph_with(self, handle: int, setting: float) -> Vector:
+        """A point from a pass along the flowsheet, with one of the `handles` held at this value."""
+
     def least_violation(self, point: Vector) -> Vector:
         """The point that an elastic problem reaches from this one."""
 

@@ -1,6 +1,7 @@
 """The rungs of the ladder of starting points."""
 
 from collections.abc import Iterator
+from itertools import product
 from typing import ClassVar
 
 import numpy as np
@@ -9,6 +10,7 @@ from procsyn import hookimpl
 from procsyn.search import Attempt, Initializer, Vector
 
 _RESTARTS = 3
+_MAGNITUDES = np.geomspace(1e2, 1e8, 13)
 _MOST_TO_HAND_OVER = 500
 """With more variables, writing out property equations for another solver takes a minute."""
 
@@ -53,6 +55,23 @@ class Staged:
     def starts(self, attempt: Attempt) -> Iterator[Vector]:
         if attempt.is_rigorous and (steady := attempt.simulate(attempt.follow_graph())) is not None:
             yield attempt.descend(attempt.meet_specifications(steady))
+
+
+class Magnitudes:
+    """A handle with neither a value nor limits, tried at rising sizes. A little heat boils no cold liquid."""
+
+    name: ClassVar[str] = "magnitudes"
+    order: ClassVar[float] = 27.0
+    costly: ClassVar[bool] = False
+    rescue: ClassVar[bool] = True
+
+    def starts(self, attempt: Attempt) -> Iterator[Vector]:
+        point, (lower, upper) = attempt.follow_graph(), attempt.bounds
+        unset = [j for j in attempt.handles if abs(point[j]) < 1e-6 and upper[j] - lower[j] > _MAGNITUDES[-1]]
+        for size, column, sign in product(_MAGNITUDES, unset, (1, -1)):
+            if lower[column] < sign * size < upper[column]:
+                if (steady := attempt.simulate(attempt.follow_graph_with(column, sign * size))) is not None:
+                    yield attempt.meet_specifications(steady)
 
 
 class Continuation:
@@ -115,4 +134,4 @@ class SecondSolver:
 @hookimpl
 def procsyn_initializers() -> list[type[Initializer]]:
     """The built-in rungs."""
-    return [Nearest, AlongGraph, Staged, Continuation, Elastic, Restarts, SecondSolver]
+    return [Nearest, AlongGraph, Staged, Magnitudes, Continuation, Elastic, Restarts, SecondSolver]

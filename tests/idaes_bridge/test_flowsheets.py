@@ -256,3 +256,40 @@ def test_a_design_of_another_problem_is_not_converted():
 
     with pytest.raises(ProblemError, match="not one of that problem"):
         to_idaes(heated("FcTP"), solved(heated("btx")).designs[0])
+
+
+def boiler(target):
+    """A cold liquid, a heater whose duty is free, and a drum with a target that settles it."""
+    model = empty_flowsheet("btx")
+    fs, properties = model.fs, {"property_package": model.fs.properties}
+    fs.heater, fs.drum = Heater(**properties), Flash(**properties)
+    fs.hot = Arc(source=fs.heater.outlet, destination=fs.drum.inlet)
+    MIXTURE.fix(fs.heater.inlet)
+    fs.drum.heat_duty.fix(0)
+    fs.drum.deltaP.fix(0)
+    target(fs)
+    return model
+
+
+@pytest.mark.parametrize(
+    ("target", "column", "expected"),
+    [
+        (lambda fs: fs.drum.vap_outlet.temperature.fix(368), "temperature", 368),
+        (lambda fs: fs.drum.inlet.temperature.fix(368), "temperature", 368),
+        (lambda fs: setattr(fs, "c", pyo.Constraint(expr=fs.drum.vap_outlet.flow_mol[0] == 4)), "total", 4),
+    ],
+    ids=["fixed outlet", "fixed inlet", "constraint"],
+)
+def test_a_free_duty_meets_a_target_downstream(target, column, expected):
+    design = solved(Problem(ImportedFlowsheet(lambda: boiler(target)).graph, measures=SI)).designs[0]
+    (vapour,) = design.streams[design.streams["from"] == "drum.vap_outlet"][column]
+    assert vapour == approx(expected, rel=1e-5)
+
+
+def test_an_over_specified_imported_unit_names_its_variables():
+    def twice(fs):
+        fs.heater.heat_duty.fix(1e5)
+        fs.heater.outlet.temperature.fix(368)
+
+    with pytest.raises(ProblemError, match=r"'heater'.*over-specified.*temperature, heat_duty"):
+        solved(Problem(ImportedFlowsheet(lambda: boiler(twice)).graph))

@@ -58,7 +58,7 @@ class _Conversion:
         model = ConcreteModel(self._model.pyomo.local_name)
         flowsheet = _moved(self._workshop.flowsheet, model, "fs")
         for arc in list(flowsheet.component_objects(Arc)):  # those of an imported flowsheet are laid anew
-            arc.parent_block().del_component(arc)
+            _remove(arc)
         decisions = [variable for item in self._layout.equipment for variable in self._place(item, flowsheet)]
         for pipe in self._layout.pipes:
             self._lay(pipe, flowsheet)
@@ -174,6 +174,14 @@ def _limit(variable: Any, origin: Any, own: Any) -> None:
     low, high = origin.declared if origin else own.bounds
     variable.setlb(max((end for end in (low, variable.lb) if end is not None), default=None))
     variable.setub(min((end for end in (high, variable.ub) if end is not None), default=None))
+
+
+def _remove(arc: Any) -> None:
+    """Pyomo leaves weak references to a deleted Arc on its ports, and fails on them once it is collected."""
+    for entry in arc.values():
+        for references in (held for port in entry.ports for held in (port._arcs, port._sources, port._dests)):
+            references[:] = [reference for reference in references if reference() is not entry]
+    arc.parent_block().del_component(arc)
 
 
 def _identifier(name: str) -> str:

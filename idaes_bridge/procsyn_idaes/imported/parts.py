@@ -14,10 +14,10 @@ from pyomo.network import Arc
 from procsyn import Expression, PlantModel, ProblemError, UnitModel
 from procsyn_idaes.expressions import Occurrences
 from procsyn_idaes.paths import shown
-from procsyn_idaes.ports import entries, parameters_behind, ports_of, units_in
+from procsyn_idaes.ports import entries, is_inlet, parameters_behind, ports_of, units_in
 from procsyn_idaes.properties.package import ReadProperties, properties_of
 from procsyn_idaes.properties.reading import read
-from procsyn_idaes.starting.freedom import equations_of, unmatched
+from procsyn_idaes.starting.freedom import equations_of, fixed_in_excess, unmatched
 from procsyn_idaes.starting.in_place import initialize_unit, inlet_variables
 from procsyn_idaes.units.adapter import Adapter
 from procsyn_idaes.units.flowsheet import built
@@ -60,6 +60,7 @@ class Source(Recipe):
         model, flowsheet = built(self._build)
         units = {self.name_of(unit, flowsheet): unit for unit in units_in(flowsheet)}
         self._first = next(iter(units), "")
+        _state_targets(model, list(units.values()))
         inner = {
             id(part) for unit in units.values() for part in unit.component_data_objects((Arc, Constraint))
         }
@@ -195,6 +196,23 @@ def _namesake(variable: Any, unit: Any, model: UnitModel) -> Expression:
     path, adapted = variable.getname(fully_qualified=True, relative_to=unit), model.parts.get("idaes")
     found = adapted.block.find_component(path) if adapted else None
     return 0 if found is None else found
+
+
+def _state_targets(model: Any, units: Sequence[Any]) -> None:
+    """A fixed variable that only another unit's freedom can meet becomes a constraint of the flowsheet."""
+    joined = (port for unit in units for port in ports_of(unit).values() if is_inlet(port) and port.arcs())
+    targets = [variable for port in joined for variable in entries(port) if variable.fixed]
+    in_excess = [unit for unit in units if fixed_in_excess(unit, inlet_variables(unit))]
+    if not (targets or in_excess) or unmatched(equations_of(model), (), lambda _: 0)[1]:
+        return  # an inlet is then a guess that was left fixed, and a unit is at fault by itself
+    for unit in in_excess:
+        while fixed := fixed_in_excess(unit, inlet_variables(unit)):
+            fixed[0].unfix()
+            targets.append(fixed[0])
+    rows = attach(model, "targets", ConstraintList())
+    for variable in targets:
+        variable.unfix()
+        rows.add(variable == variable.value)
 
 
 def _adopted(unit: Any, row: Any) -> bool:

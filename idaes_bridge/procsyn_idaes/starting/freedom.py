@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
+from idaes.core import StateBlockData
 from pyomo.core import Constraint, Var
 from scipy import sparse
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
@@ -57,6 +58,20 @@ def unmatched(
         [variable for column, variable in enumerate(variables) if column not in taken],
         [row for row, partner in zip(rows, partners, strict=True) if partner >= len(columns)],
     )
+
+
+def fixed_in_excess(block: Any, inlets: Sequence[Any]) -> list[Any]:
+    """Those of its fixed variables without which fewer equations are left over. Stream states come first."""
+    rows, known, found = equations_of(block), set(map(id, inlets)), []
+    surplus = len(unmatched(rows, inlets, lambda _: 0)[1])
+    fixed = {
+        id(v): v for v in block.component_data_objects(Var) if surplus and v.fixed and id(v) not in known
+    }
+    for variable in fixed.values():
+        variable.unfix()
+        found += [variable] * (len(unmatched(rows, inlets, lambda _: 0)[1]) < surplus)
+        variable.fix()
+    return sorted(found, key=lambda variable: not isinstance(variable.parent_block(), StateBlockData))
 
 
 def unbounded_sizes(block: Any) -> list[Any]:

@@ -83,7 +83,7 @@ def initialize_unit(unit: Any, chosen: Sequence[Any], own: Callable[[Any], objec
     free, _ = unmatched(equations_of(unit), inlets, preference)
     held = [variable for variable in (*inlets, *free) if not variable.fixed]
     for variable in free:
-        variable.set_value(_within_bounds(variable), skip_validation=True)
+        variable.set_value(within_bounds(variable), skip_validation=True)
     try:
         for variable in held:
             variable.fix(skip_validation=True)
@@ -145,7 +145,7 @@ def _without_path(error: Exception, unit: Any) -> str:
     return f"{type(error).__name__}: {text.partition(' Please check')[0]}"
 
 
-def _within_bounds(variable: Any) -> float:
+def within_bounds(variable: Any) -> float:
     """Its value, unless that is missing or out of bounds."""
     (low, high), number = variable.bounds, 1.0 if variable.value is None else variable.value
     if (low is None or low <= number) and (high is None or number <= high):

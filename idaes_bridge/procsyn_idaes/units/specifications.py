@@ -10,7 +10,8 @@ from procsyn import ProblemError, Range, Spec, UnitModel
 from procsyn.errors import listing, located
 from procsyn_idaes.measures import measure_of
 from procsyn_idaes.paths import quantities, shown
-from procsyn_idaes.starting.freedom import equations_of, unmatched, usual_settings
+from procsyn_idaes.starting.freedom import equations_of, fixed_in_excess, unmatched, usual_settings
+from procsyn_idaes.starting.in_place import within_bounds
 from procsyn_plugins.model.states import set_within_bounds
 from procsyn_plugins.model.writer import attach
 
@@ -52,16 +53,30 @@ class Specifications:
         given = [*self._inlets, *(v for found in self._settled.values() for v in found)]
         free, surplus = unmatched(rows, given, lambda v: 100 if id(v) in chosen else usual(v))
         if surplus:
+            if names := self._culprits(rows, given, len(surplus)):
+                remedy = f"Remove or give a Range for one of: {listing(names)}"
+            else:
+                remedy = f"Unfix one of: {listing(map(self._name, fixed_in_excess(self._block, given)))}"
             raise ProblemError(
                 f"It is over-specified: at given inlets, {len(surplus)} of its equations "
-                f"{'has' if len(surplus) == 1 else 'have'} no variable left. "
-                f"Remove or give a Range for one of: {listing(self._culprits(rows, given, len(surplus)))}."
+                f"{'has' if len(surplus) == 1 else 'have'} no variable left. {remedy}."
             )
-        if not may_be_free and (loose := [self._name(v) for v in free if id(v) not in chosen]):
+        loose = [variable for variable in free if id(variable) not in chosen]
+        if loose and not may_be_free:
             raise ProblemError(
                 f"It is under-specified by {len(loose)}. Give a value or a Range in specs, "
-                f"for example for {listing(loose)}."
+                f"for example for {listing(map(self._name, loose))}."
             )
+        for variable in loose:
+            self._decide(variable)
+
+    def _decide(self, variable: Any) -> None:
+        """Make a variable that its author left free a decision of the unit, which a start can then move."""
+        name = self._name(variable)
+        own = self._unit.variable(name, Range(*variable.bounds), measure_of(variable))
+        own.set_value(within_bounds(variable), skip_validation=True)
+        self._unit.equation(f"{name} in IDAES", variable == own)
+        self.tied.append((variable, own))
 
     def _apply(self, path: str, spec: Spec) -> None:
         found = quantities(self._block, path)
@@ -101,7 +116,7 @@ class Specifications:
                 names.append(path)
             for variable in fixed:
                 variable.fix()
-        return names or ["the variables that its function fixes"]
+        return names
 
     def _name(self, variable: Any) -> str:
         """By a reference on the block if there is one, such as heat_duty for control_volume.heat."""

@@ -53,6 +53,8 @@ class IdaesUnit(Adapter):
             )
         if not isinstance(costing, SSLW | None):
             raise ProblemError(f"costing takes an SSLW(...); got {costing!r}.")
+        if hasattr(initializer, "initialize"):  # one of IDAES's Initializer objects
+            initializer = initializer.initialize  # type: ignore[union-attr]
         _check_column_state(model, configuration.get("property_package"))
         self.model, self.configuration = model, configuration
         self.setup, self.initializer, self.costing = setup, initializer, costing

@@ -84,6 +84,11 @@ class LocalProblem:
             self._cold.copy() if known is None else self._toolkit.sweep(self._point, known.point, self._box)
         )
 
+    def follow_graph_with(self, handle: int, setting: float) -> Vector:
+        box = Limits(*(side.copy() for side in self._box))
+        box.lower[handle] = box.upper[handle] = setting
+        return self._toolkit.sweep(self._point, None, box)
+
     def least_violation(self, point: Vector) -> Vector:
         problem = self._problem
         found = self._ipopt.least_violation(point[problem.columns], self._guessed, np.ones(len(problem.rows)))
