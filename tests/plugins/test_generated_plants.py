@@ -1,6 +1,6 @@
 """Problems that give only chemistry, each against the flowsheet that an engineer would expect of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pytest
@@ -67,3 +67,13 @@ def test_all_five_sequences_of_four_alkanes_are_ranked():
     result = procsyn.solve(procsyn.load(ROOT / "examples/four-alkanes.toml"))
     assert len({tuple(design.selected) for design in result.designs}) == 5
     assert all(entry["rigorous_objective"] for entry in result.refinement["designs"])
+
+
+def test_generated_benzene_chlorination_costs_no_more_than_the_drawn_one():
+    drawn = procsyn.load("benzene-chlorination")
+    terms = {name: getattr(drawn, name) for name in ("economics", "capital_charge", "measures")}
+    generated = procsyn.load(ROOT / "examples/benzene-chlorination.toml")
+    for name, stated in drawn.graph.parameters.items():  # the case's prices are parameters
+        generated.graph.parameter(name, stated)
+    ours, theirs = procsyn.solve(replace(generated, **terms), top=1), procsyn.solve(drawn, top=1)
+    assert 0.8 * theirs.objective < ours.objective <= 1.05 * theirs.objective

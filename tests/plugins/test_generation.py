@@ -105,5 +105,12 @@ def test_rival_units_become_a_choice():
 
 def test_a_reactant_that_nothing_supplies_is_named():
     step = ReactionStep([Reaction(DEALKYLATION, conversion=0.7)])
-    with pytest.raises(ProblemError, match="nothing supplies .*hydrogen"):
+    with pytest.raises(ProblemError, match=r"nothing supplies .*hydrogen"):
         procsyn.generate(problem(Ideal(AROMATICS), [{"toluene": 1}], {"benzene": 0.99}, step))
+
+
+def test_an_azeotrope_counts_although_another_cut_boils_between_its_two():
+    # Tray by tray, 30 trays at a reflux ratio of 10 give 98.2 % acetone from this feed.
+    feed = {"acetone": 0.6, "isopropanol": 0.07, "water": 0.33}
+    with pytest.raises(ProblemError, match="acetone and water form an azeotrope"):
+        procsyn.generate(problem(NRTL(list(feed)), [feed], {"acetone": 0.99, "isopropanol": 0.5}))

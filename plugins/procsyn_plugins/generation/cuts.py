@@ -12,7 +12,7 @@ from procsyn_plugins.generation.terminals import Demand
 from procsyn_plugins.properties import flash
 from procsyn_plugins.units.columns.diagnosis import Pair
 
-_TRACE, _NEARLY_PURE = 0.01, 0.95
+_TRACE = 0.01
 _CLOSE = 1.08
 """A relative volatility below which a column needs hundreds of trays."""
 _KEPT, _FREE, _SHARPEST = 0.99, 0.6, 0.99995
@@ -129,10 +129,8 @@ class Cuts:
         lighter = {name: cut for cut in self.all[: split + 1] for name in cut.main}
         for names in product(lighter, heavy.main):
             pair = Pair(figures.package, names, self.pressures(split)[0])
-            share, own = pair.azeotrope(), lighter[names[0]]
-            # A cut that boils between them washes out an azeotrope that is nearly pure.
-            is_slight = share is None or (own is not light and share > _NEARLY_PURE)
-            if share is not None and not is_slight and not self._stops_short(pair, share, own):
+            share = pair.azeotrope()
+            if share is not None and not self._stops_short(pair, share, lighter[names[0]]):
                 return pair.barrier(share).partition(". No number")[0]
         if (ratio := self._volatility(first, second)) < _CLOSE and Pair(
             figures.package, (first, second), pressure
