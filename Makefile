@@ -4,7 +4,7 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 .PHONY: demo test test-slow lint benchmark
 
 demo: .venv/installed
-	$(BIN)/procsyn run methanol
+	$(BIN)/procsyn run examples/benzene-chlorination.toml
 
 test: .venv/installed-test
 	$(BIN)/python -m pytest

@@ -4,6 +4,7 @@ import importlib
 import re
 import runpy
 import shlex
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,7 @@ import procsyn
 from procsyn.cli.app import app
 
 ROOT = Path(__file__).parents[1]
+DEMO = ROOT / "examples" / "benzene-chlorination.toml"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -50,12 +52,16 @@ def test_the_readme_example_is_short_and_runs_from_the_command_line(tmp_path):
     assert "2 converged" in CliRunner().invoke(app, ["run", str(tmp_path / "plant.py")]).stdout
 
 
+def test_the_readme_shows_the_whole_problem_file():
+    assert tomllib.loads(blocks(PAGES[0], "toml")[0]) == tomllib.loads(DEMO.read_text(encoding="utf-8"))
+
+
 def test_the_readme_shows_real_output():
     def words(text):
         return [re.sub(r"in [\d.]+ s", "", " ".join(line.split())) for line in text.splitlines()]
 
     assert set(words(blocks(PAGES[0], "text")[0])) <= set(
-        words(CliRunner().invoke(app, ["run", "methanol"]).stdout)
+        words(CliRunner().invoke(app, ["run", str(DEMO)]).stdout)
     )
 
 

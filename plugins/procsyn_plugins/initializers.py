@@ -69,9 +69,10 @@ class Magnitudes:
         point, (lower, upper) = attempt.follow_graph(), attempt.bounds
         unset = [j for j in attempt.handles if abs(point[j]) < 1e-6 and upper[j] - lower[j] > _MAGNITUDES[-1]]
         for size, column, sign in product(_MAGNITUDES, unset, (1, -1)):
-            if lower[column] < sign * size < upper[column]:
-                if (steady := attempt.simulate(attempt.follow_graph_with(column, sign * size))) is not None:
-                    yield attempt.meet_specifications(steady)
+            if not lower[column] < sign * size < upper[column]:
+                continue
+            if (steady := attempt.simulate(attempt.follow_graph_with(column, sign * size))) is not None:
+                yield attempt.meet_specifications(steady)
 
 
 class Continuation:
