@@ -13,12 +13,19 @@ from pyomo.gdp import Disjunct
 from pyomo.network import Arc
 
 from procsyn import Design, Model, ProblemError, Run
+from procsyn.errors import listing
 from procsyn.model import Label, Origin, Step
 from procsyn_idaes.expressions import Occurrences
 from procsyn_idaes.paths import shown
 from procsyn_idaes.ports import parameters_behind, units_in
 from procsyn_idaes.properties.package import properties_of
-from procsyn_idaes.starting.freedom import equations_of, unbounded_sizes, unmatched, usual_settings
+from procsyn_idaes.starting.freedom import (
+    equations_of,
+    fixed_in_excess,
+    unbounded_sizes,
+    unmatched,
+    usual_settings,
+)
 from procsyn_idaes.starting.in_place import Original, initialize_unit
 from procsyn_idaes.starting.network import Network, Station
 from procsyn_idaes.units.members import PortView
@@ -110,6 +117,11 @@ class HandWritten:
             unknowns |= {id(v): v for v in self._occurrences.of(row.body) if id(v) not in keys}
 
         def initialize() -> None:
+            if excess := fixed_in_excess(unit, station.inlets):
+                raise ProblemError(
+                    "It is over-specified at given inlets. Unless a unit upstream is free to meet that, "
+                    f"unfix one of: {listing(shown(variable, unit) for variable in excess)}."
+                )
             with working(self._run.checkpoint), original.restored([*station.inlets, *handles]):
                 initialize_unit(unit, handles)
 

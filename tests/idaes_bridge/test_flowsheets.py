@@ -293,3 +293,13 @@ def test_an_over_specified_imported_unit_names_its_variables():
 
     with pytest.raises(ProblemError, match=r"'heater'.*over-specified.*temperature, heat_duty"):
         solved(Problem(ImportedFlowsheet(lambda: boiler(twice)).graph))
+
+
+def test_an_over_specified_hand_written_unit_is_named():
+    def twice(fs):
+        fs.heater.heat_duty.fix(1e5)
+        fs.heater.outlet.temperature.fix(368)
+
+    result = procsyn.solve(boiler(twice), time_limit=30)
+    assert not result.designs
+    assert any("'fs.heater'" in text and "over-specified" in text for text in result.warnings)
