@@ -114,3 +114,28 @@ def test_an_azeotrope_counts_although_another_cut_boils_between_its_two():
     feed = {"acetone": 0.6, "isopropanol": 0.07, "water": 0.33}
     with pytest.raises(ProblemError, match="acetone and water form an azeotrope"):
         procsyn.generate(problem(NRTL(list(feed)), [feed], {"acetone": 0.99, "isopropanol": 0.5}))
+
+
+def test_a_plant_of_no_stated_size_is_refused():
+    plant = Superstructure(Ideal(["benzene", "toluene"]))
+    plant.add("feed", Feed({"benzene": 0.5, "toluene": 0.5}, **AMBIENT))
+    plant.add("benzene", Product(purity={"benzene": 0.99}))
+    with pytest.raises(ProblemError, match="Product 'benzene': nothing says how large the plant is"):
+        procsyn.generate(Problem(plant, synthesis=Synthesis()))
+
+
+def isomerization(*reactions, temperature):
+    step = ReactionStep(reactions, temperature=temperature, phase="liquid")
+    return problem(Ideal(["n-butane", "isobutane"]), [{"n-butane": 1}], {"isobutane": 0.95}, step)
+
+
+def test_a_reaction_with_neither_rate_nor_conversion_is_named():
+    with pytest.raises(ProblemError, match=r"^Reaction 1: nothing says how far it goes"):
+        procsyn.generate(isomerization(Reaction("n-butane -> isobutane"), temperature=330))
+
+
+@pytest.mark.parametrize(("temperature", "is_conditioned"), [(283, True), (330, False)])
+def test_a_chilled_reactor_gets_a_chilled_feed(temperature, is_conditioned):
+    reaction = Reaction("n-butane -> isobutane", conversion=0.4)
+    graph = procsyn.generate(isomerization(reaction, temperature=temperature)).graph
+    assert (graph.node("reactor").port("inlet").annotation.temperature is not None) == is_conditioned

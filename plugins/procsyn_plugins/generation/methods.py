@@ -10,7 +10,7 @@ from procsyn_plugins.generation.reaction_section import add_reactors
 from procsyn_plugins.generation.recovery import recover_heat
 from procsyn_plugins.generation.separation_section import add_separation
 from procsyn_plugins.generation.sketch import Link, Sketch
-from procsyn_plugins.generation.terminals import is_open
+from procsyn_plugins.generation.terminals import check_scale, is_open
 
 
 def complete(problem: Problem, synthesis: Synthesis, run: Run) -> Superstructure:
@@ -21,6 +21,7 @@ def complete(problem: Problem, synthesis: Synthesis, run: Run) -> Superstructure
     sketch = Sketch(problem, synthesis, run)
     add_reactors(sketch)
     add_separation(sketch)
+    check_scale(problem.graph)
     if synthesis.method == "means-ends":
         _connect_candidates(sketch)
     else:

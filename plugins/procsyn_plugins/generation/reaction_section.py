@@ -19,7 +19,11 @@ def add_reactors(sketch: Sketch) -> None:
             reactor = settle(
                 step, species.supplies, sketch.balance, sketch.figures, before[0] if before else None
             )
-            inlet, outlet = _place(sketch, reactor)
+            is_placed = _place(sketch, reactor)
+        if not is_placed:
+            raise ProblemError(_why_none(sketch, index, reactor))
+        node = sketch.graph.node(step.name)
+        inlet, outlet = End(node.name, node.inlets[0].name), End(node.name, node.outlets[0].name)
         _annotate(sketch, index, reactor, inlet, outlet)
         sketch.links += [Link(before[2], inlet)] if before else []
         sketch.reactors.append((reactor, inlet, outlet))
@@ -30,19 +34,18 @@ def add_reactors(sketch: Sketch) -> None:
             sketch.links.append(Link(supply.end, sketch.reactors[species.step_for(supply)][1], start=first))
 
 
-def _place(sketch: Sketch, reactor: Reactor) -> tuple[End, End]:
-    """A unit that the user has given the step's name serves as it is."""
+def _place(sketch: Sketch, reactor: Reactor) -> bool:
+    """Whether a unit can do it. One that the user has given the step's name serves as it is."""
     graph, step = sketch.graph, reactor.step
     if not any(node.name == step.name for node in graph.nodes):
         if not (offers := sketch.library.offers(reactor.task(sketch.figures))):
-            raise ProblemError(_why_none(reactor))
+            return False
         place(graph, step.name, offers)
         kinds = " or ".join(offer.name for offer in offers)
         sketch.note(
             f"Added {step.name!r} ({kinds}): temperature {step.temperature}, pressure {step.pressure}."
         )
-    node = graph.node(step.name)
-    return End(node.name, node.inlets[0].name), End(node.name, node.outlets[0].name)
+    return True
 
 
 def _annotate(sketch: Sketch, index: int, reactor: Reactor, inlet: End, outlet: End) -> None:
@@ -90,13 +93,27 @@ def _phase(vapour_fraction: float) -> PhaseKind | None:
     return "liquid" if vapour_fraction < 1e-3 else "vapour" if vapour_fraction > 0.999 else None
 
 
-def _why_none(reactor: Reactor) -> str:
+def _why_none(sketch: Sketch, index: int, reactor: Reactor) -> str:
+    for number, change in enumerate(sketch.species.changes, 1):
+        given = change.reaction
+        if (
+            change.step == index
+            and given.rate is None
+            and given.conversion is None
+            and not given.is_reversible
+        ):
+            return (
+                f"Reaction {number}: nothing says how far it goes. Give it a rate_constant "
+                "(in Python, a rate) or a conversion, or write it with <=> for equilibrium."
+            )
+    where = f"Reactor {reactor.step.name!r}:"
     if reactor.phase is None:
         return (
-            "Its contents have two phases, which only a reactor of given conversions allows. "
+            f"{where} Its contents have two phases, which only a reactor of given conversions allows. "
             "Change its temperature or its pressure, or give each reaction a conversion."
         )
     return (
-        "No unit of the library can carry out its reactions. Give each a rate, or each a conversion, or "
-        "write each with <=> for equilibrium. Reactions of unlike kinds need reactors of their own."
+        f"{where} No unit of the library can carry out its reactions. Give each a rate, or each a "
+        "conversion, or write each with <=> for equilibrium. "
+        "Reactions of unlike kinds need reactors of their own."
     )

@@ -12,6 +12,8 @@ from procsyn_plugins.units import Arrhenius
 _LOOP_DROP = 0.05
 """The share of its pressure that a gas loses in a reactor and all around it."""
 _WARM, _SUBCOOLING = 15.0, 1.3
+_WARMED = 310.0, 400.0
+"""Between these a liquid reactor brings its own feed to its temperature, K."""
 _ADIABATIC_REACH = 0.6, 1.6
 """Wide limits on an adiabatic outlet's temperature, as multiples of the inlet's."""
 
@@ -38,9 +40,8 @@ class Reactor:
     @property
     def warms_its_feed(self) -> bool:
         """A warm liquid needs no exchanger beside the reactor's own."""
-        return (
-            self.phase == "liquid" and list(self.step.thermal) == ["isothermal"] and self.temperature[1] < 400
-        )
+        is_warm = _WARMED[0] <= self.temperature[0] and self.temperature[1] < _WARMED[1]
+        return is_warm and self.phase == "liquid" and list(self.step.thermal) == ["isothermal"]
 
     def task(self, figures: Figures) -> Task:
         """What the library is asked for."""

@@ -47,6 +47,18 @@ def is_open(graph: Superstructure) -> bool:
     return any(end and not is_annotated(graph, end) for end in ends)
 
 
+def check_scale(graph: Superstructure) -> None:
+    """Refuse a plant whose size nothing sets. Its cheapest design would make nothing."""
+    units = [node.unit for node in graph.nodes if node.unit]
+    is_bare = all(isinstance(unit, Feed | Product) and unit.flow is None for unit in units)
+    if is_bare and not graph.requirements and all(stream.flow is None for stream in graph.streams):
+        for node, _ in _holders(graph, Product):
+            raise ProblemError(
+                f"Product {node.name!r}: nothing says how large the plant is. "
+                "Give the flow of a product or of a feed, as in flow = '100 kmol/h'."
+            )
+
+
 def supplies(graph: Superstructure, figures: Figures) -> Iterator[Supply]:
     """Alternative feeds count as one, of their mean composition."""
     for node, feeds in _holders(graph, Feed):

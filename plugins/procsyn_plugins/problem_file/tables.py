@@ -186,7 +186,7 @@ class ReactorTable(Table):
     """The conditions of some reactions. What is left out is chosen from the feeds and the chemistry."""
 
     temperature: kinds.Temperature = None
-    """Of its feed."""
+    """Of its feed. An isothermal liquid reactor at 310 to 400 K brings its feed to this itself."""
     pressure: kinds.Pressure = None
     """Likewise."""
     phase: kinds.PhaseName = None

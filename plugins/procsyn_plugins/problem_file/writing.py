@@ -23,12 +23,15 @@ from procsyn_plugins.problem_file.vocabulary import Vocabulary
 from procsyn_plugins.units import Feed, Product
 
 _GROUPS: dict[type, str] = {Feed: "feeds", Product: "products"}
+_CONDITIONED = "If you change a feed's or a reactor's temperature or pressure, change its streams' too."
 _IN_PYTHON = "is a Python function, which a file cannot hold. Remove it, or keep the problem in a .py file."
 
 
 def text_for(problem: Problem, run: Run) -> str:
     """It is read back, so that no file is written that cannot be used."""
-    data, notes = _data(problem, run), problem.graph.notes
+    data, notes = _data(problem, run), list(problem.graph.notes)
+    if problem.synthesis and problem.graph.streams:
+        notes.append(_CONDITIONED)
     text = text_from(data, notes)
     if len(text.encode()) > MAX_BYTES:
         raise ProblemError(f"It would be over {MAX_BYTES // 10**6} MB. Keep so large a problem in Python.")
