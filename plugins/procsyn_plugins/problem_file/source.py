@@ -1,6 +1,5 @@
 """A file as people really save it: its bytes as TOML data, and the line of each key."""
 
-import codecs
 import re
 import tomllib
 from pathlib import Path
@@ -8,18 +7,13 @@ from typing import Any
 
 from procsyn import ProblemError
 from procsyn.errors import unknown_name
+from procsyn.files import decoded
 from procsyn_plugins.problem_file.faults import Keys, dotted, faults_of
 from procsyn_plugins.problem_file.lines import first_line_deeper_than, key_lines
 
 MAX_BYTES = 2_000_000
 MAX_NESTING = 32
 _FAULTS_SHOWN = 10
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _REMEDIES = {
     r"[\u201c\u201d\u201e\u2018\u2019]": "Use straight quotes (\"), not a word processor's.",
     r"\u00a0": "It has a non-breaking space. Type an ordinary one.",
@@ -96,25 +90,7 @@ def text_of(path: Path) -> str:
         raise ProblemError(f"Cannot read {path}: {error.strerror}.") from error
     if len(raw) > MAX_BYTES:
         raise ProblemError(f"{path} is over {MAX_BYTES // 10**6} MB. Draw so large a problem in Python.")
-    for encoding in _encodings(raw):
-        try:
-            text = raw.decode(encoding).lstrip("\ufeff")
-        except UnicodeError:
-            continue
-        if "\0" not in text:
-            return text
-    raise ProblemError(
-        f"{path} is not text in UTF-8, UTF-16 or Windows-1252. Save it as plain text in UTF-8."
-    )
-
-
-def _encodings(raw: bytes) -> list[str]:
-    marked = [encoding for mark, encoding in _MARKS.items() if raw.startswith(mark)]
-    if marked:
-        return marked[:1]
-    if raw.count(0) > len(raw) / 4:  # UTF-16 without its mark
-        return ["utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"]
-    return ["utf-8"] if raw.startswith(codecs.BOM_UTF8) else ["utf-8", "cp1252"]
+    return decoded(raw, path)
 
 
 def _syntax(message: str, text: str) -> str:
