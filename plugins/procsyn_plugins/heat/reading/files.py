@@ -1,0 +1,90 @@
+"""Opening a table: telling a workbook from text, and finding what separates the cells."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+
+from procsyn.errors import ProblemError, unknown_name
+from procsyn.files import decoded
+from procsyn_plugins.heat.reading.grid import MAX_COLUMNS, Grid, Row, filled
+from procsyn_plugins.heat.reading.headers import HEADER_WITHIN, first_header, likeness
+from procsyn_plugins.heat.reading.workbook import sheet_of
+
+MAX_BYTES = 20_000_000
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
+_SEPARATORS = (",", ";", "\t", "|", "  ", " ")
+_WORD = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^()\[\]]{0,30}[)\]])?)')
+"""A unit in brackets stays with the word before it."""
+
+
+def grid_of(path: Path, sheet: str | None) -> Grid:
+    """The cells of a file. Its content says what kind it is: exports are often named wrongly."""
+    raw = _bytes_of(path)
+    if raw.startswith(_OLD_EXCEL):
+        raise ProblemError(
+            f"{path} is an old .xls workbook, or has a password. Save it as .xlsx without one, or as CSV."
+        )
+    if raw.startswith(_ZIP):
+        return sheet_of(raw, path, sheet)
+    if sheet is not None:
+        raise ProblemError(f"{path} is not a workbook, so it has no sheet {sheet!r}. Leave out --sheet.")
+    text = re.sub(r"\r?\r\n|\r", "\n", decoded(raw, path)).rstrip("\x1a")
+    stated = re.match(r'"?sep=(.)', text, re.IGNORECASE)
+    separator = stated[1] if stated and stated[1] in _SEPARATORS else _separator(text, path)
+    return Grid(str(path), filled(_rows(text, separator, path), str(path)), separator[0])
+
+
+def _bytes_of(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MAX_BYTES + 1)
+    except FileNotFoundError:
+        tables = sorted(str(file) for file in path.parent.glob("*") if file.suffix.lower() in _SUFFIXES)
+        missing = ProblemError(f"There is no file {path}. Name a CSV or .xlsx stream table.")
+        raise (unknown_name("file", str(path), tables) if tables else missing) from None
+    except OSError as error:
+        raise ProblemError(f"Cannot read {path}: {error.strerror}.") from error
+    if len(raw) > MAX_BYTES:
+        raise ProblemError(f"{path} is over {MAX_BYTES // 10**6} MB. Save the stream table alone.")
+    return raw
+
+
+def _separator(text: str, path: Path) -> str:
+    """The one that gives the best header. Counting them would be misled by decimal commas and titles."""
+
+    def merit(separator: str) -> tuple[bool, int]:
+        top: list[Row] = []
+        with suppress(ProblemError):
+            rows = (row for row in _rows(text, separator, path) if any(row.cells))
+            top.extend(islice(rows, HEADER_WITHIN))
+        # Blanks come last, as they also cut titles into words that look like titles.
+        return separator[0] != " " and first_header(top) is not None, likeness(top)
+
+    return max(_SEPARATORS, key=merit)
+
+
+def _rows(text: str, separator: str, path: Path) -> Iterator[Row]:
+    if separator.startswith(" "):
+        for number, line in enumerate(io.StringIO(text), 1):
+            yield Row(number, [*_words(line, separator)[:MAX_COLUMNS]])
+        return
+    reader, number = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True), 1
+    try:
+        for cells in reader:
+            if any(cell.count("\n") and cell.count(separator) > 2 * cell.count("\n") for cell in cells):
+                raise csv.Error  # an open quote has swallowed whole rows
+            yield Row(number, [cell.strip() for cell in cells[:MAX_COLUMNS]])
+            number = reader.line_num + 1
+    except csv.Error:
+        raise ProblemError(f"{path}, row {number}: A cell does not end. Close its quotes.") from None
+
+
+def _words(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        return [in_quotes or word for in_quotes, word in _WORD.findall(line)]
+    return re.split(r"\s{2,}", line.strip())

@@ -1,0 +1,79 @@
+"""The cells of a table, whatever kind of file held them."""
+
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from procsyn.errors import ProblemError
+
+MAX_STREAMS = 100_000
+MAX_COLUMNS = 256
+_MAX_ROWS = MAX_STREAMS + 1000
+_SHOWN = 40
+_LOOKALIKES = str.maketrans(
+    {"\u2212": "-", "\u2013": "-", "\u2014": "-", "\u00ba": "°", "\u02da": "°", "\u2019": "'"}
+    | dict.fromkeys("\u200b\u200e\u200f\ufeff")
+)
+
+Cell = str | float
+"""Only a workbook has cells that are numbers already."""
+
+
+class Row(NamedTuple):
+    """A row that is not empty, and its number as an editor or a spreadsheet shows it."""
+
+    number: int
+    cells: list[Cell]
+
+    def cell(self, index: int) -> Cell:
+        """A short row ends in empty cells."""
+        return self.cells[index] if index < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The rows of a file or a sheet. The `separator` is "" for a sheet, and " " for any run of blanks."""
+
+    place: str
+    rows: list[Row]
+    separator: str = ""
+
+    def at(self, row: Row) -> str:
+        """The start of a message about a row."""
+        return f"{self.place}, row {row.number}"
+
+
+def filled(rows: Iterable[Row], place: str) -> list[Row]:
+    """The rows that hold something, up to the limit of size."""
+    kept: list[Row] = []
+    for number, cells in rows:
+        if any(cell != "" for cell in cells):
+            kept.append(Row(number, cells[:MAX_COLUMNS]))
+        if len(kept) > _MAX_ROWS:
+            raise too_many(place)
+    return kept
+
+
+def too_many(place: str) -> ProblemError:
+    """The refusal of a table that is too long."""
+    return ProblemError(f"{place} has over {MAX_STREAMS:,} streams. Merge those with the same temperatures.")
+
+
+def text_of(cell: Cell) -> str:
+    """A cell as a spreadsheet shows it."""
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def plain(cell: Cell) -> str:
+    """A cell without typography: superscripts, special spaces, dashes and degree signs become plain."""
+    text = text_of(cell)
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text.translate(_LOOKALIKES)).replace("\u2212", "-")
+    return " ".join(text.split())
+
+
+def quoted(cell: Cell) -> str:
+    """A cell for a message: short, and with no control characters."""
+    text = text_of(cell)
+    return repr(text if len(text) <= _SHOWN else text[:_SHOWN] + "...")

@@ -1,0 +1,83 @@
+"""The sheet of an Excel workbook that holds the streams. Formulas give their saved values, and never run."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import closing
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from procsyn.errors import ProblemError, listing, unknown_name
+from procsyn_plugins.heat.reading.grid import MAX_COLUMNS, Cell, Grid, Row, filled
+from procsyn_plugins.heat.reading.headers import HEADER_WITHIN, first_header, likeness
+
+MAX_UNPACKED = 100_000_000
+_MAX_CELLS = 30_000_000
+"""Empty ones included: a few bytes can place a cell a million rows down, or 16,000 columns across."""
+
+
+def sheet_of(raw: bytes, path: Path, name: str | None) -> Grid:
+    """The sheet of that `name`, or the only visible one with a stream table."""
+    import openpyxl
+
+    try:
+        _check_size(raw, path)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
+            book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True, keep_links=False)
+            with closing(book):
+                sheet = _only(book.worksheets, path) if name is None else _named(book.worksheets, name)
+                place = f"{path}, sheet {sheet.title!r}"
+                return Grid(place, filled(_rows(sheet, path), place))
+    except ProblemError:
+        raise
+    except Exception as error:  # a damaged archive raises many kinds
+        raise ProblemError(
+            f"{path} is damaged, or is not an .xlsx workbook. Save it again as .xlsx or as CSV."
+        ) from error
+
+
+def _check_size(raw: bytes, path: Path) -> None:
+    """The declared sizes suffice: zipfile reads no further."""
+    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+        parts = archive.infolist()
+    if any(part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for part in parts):
+        raise zipfile.BadZipFile  # other methods unpack a whole block at once, whatever its size
+    if sum(part.file_size for part in parts) > MAX_UNPACKED:
+        raise ProblemError(f"{path} unpacks to over {MAX_UNPACKED // 10**6} MB. Save the stream table alone.")
+
+
+def _named(sheets: list[Any], name: str) -> Any:
+    for sheet in sheets:
+        if sheet.title.strip().casefold() == name.strip().casefold():
+            return sheet
+    raise unknown_name("sheet", name, (sheet.title for sheet in sheets))
+
+
+def _only(sheets: list[Any], path: Path) -> Any:
+    visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
+    tops = {sheet: list(islice(_rows(sheet, path), HEADER_WITHIN)) for sheet in visible}
+    tables = [sheet for sheet, top in tops.items() if first_header(top) is not None]
+    if len(tables) > 1:
+        names = listing(repr(sheet.title) for sheet in tables)
+        raise ProblemError(f"{path} has a stream table in each of {names}. Choose one with --sheet.")
+    return tables[0] if tables else max(tops, key=lambda sheet: likeness(tops[sheet]))
+
+
+def _rows(sheet: Any, path: Path) -> Iterator[Row]:
+    sheet.reset_dimensions()  # some programs state them wrongly
+    count = 0
+    for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+        count += max(len(values), 16)
+        if count > _MAX_CELLS:
+            raise ProblemError(f"{path} spans over {_MAX_CELLS:,} cells. Save the stream table alone.")
+        if any(value is not None for value in values[:MAX_COLUMNS]):
+            yield Row(number, [_cell(value) for value in values[:MAX_COLUMNS]])
+
+
+def _cell(value: object) -> Cell:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value)
+    return "" if value is None else str(value).strip()
