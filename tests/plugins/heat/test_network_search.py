@@ -99,6 +99,14 @@ def test_a_stream_beyond_the_utilities_gets_a_match():
     assert reports(streams, replace(PLAIN, forbidden=[("H", "C")])) == []
 
 
+def test_a_large_table_without_utilities_is_matched_throughout():
+    rows = [(f"H{k}", 400 + 9 * k, 345 + 9 * k, k, 1) for k in range(1, 11)]
+    rows += [(f"C{k}", 330 + 9 * k, 385 + 9 * k, k, 1) for k in range(1, 11)]
+    streams, terms = table(*rows), replace(PLAIN, utilities=[], stages=4)
+    first = next(search.find_networks(streams, terms, 1, lambda: 600.0))[0]
+    assert check_network(streams, terms, first.duties) == pytest.approx(first.cost, rel=1e-5)
+
+
 def test_nothing_is_yielded_if_the_heat_cannot_balance():
     assert reports(table(("H", 500, 400, 10, 1), ("C", 300, 350, 5, 1)), replace(PLAIN, utilities=[])) == []
 

@@ -1,17 +1,47 @@
-"""Structures from which the search for networks starts."""
+"""A first feasible network, from which the search can start."""
 
 import math
 from collections.abc import Callable, Collection
+from dataclasses import replace
+from random import Random
 
 import numpy as np
 
 from procsyn.search import Row
+from procsyn_plugins.heat.network.annealing import anneal
+from procsyn_plugins.heat.network.archive import Archive
 from procsyn_plugins.heat.network.stages import Duties, Stages
-from procsyn_plugins.heat.network.terms import Place
-from procsyn_plugins.highs import Milp
+from procsyn_plugins.heat.network.terms import Law, Level, Place
+from procsyn_plugins.highs import Milp, Verdict
+
+_NODES = 500
+_MILP_PLACES = 150  # Beyond this, HiGHS may take seconds to find a solution or to notice the time.
 
 
-def from_places(stages: Stages, start: Collection[Place]) -> dict[int, float]:
+def seed(
+    stages: Stages,
+    archive: Archive,
+    start: Collection[Place],
+    effort: float,
+    random: Random,
+    time_left: Callable[[], float],
+) -> None:
+    """Put a network into the archive if one can be found, trying the cheapest means first."""
+    given = _from_places(stages, start)
+    if not archive.evaluate(given):
+        archive.evaluate(_completed(stages, given))
+    archive.evaluate(_completed(stages, {}))
+    if not archive.best and len(stages.places) <= _MILP_PLACES:
+        milp = _stage_model(stages)
+        if milp.solve(time_left) is Verdict.INFEASIBLE:
+            return
+        shares = milp.point[: len(stages.places)]
+        archive.evaluate({int(p): shares[p] * stages.scale[p] for p in np.flatnonzero(shares > 1e-7)})
+    if not archive.best:
+        archive.evaluate(_by_weaning(stages, effort, random, time_left))
+
+
+def _from_places(stages: Stages, start: Collection[Place]) -> dict[int, float]:
     """Those of the places that exist here, with at most one utility for each stream."""
     wanted = set(start)
     known = [number for number, place in enumerate(stages.places) if place in wanted]
@@ -19,17 +49,40 @@ def from_places(stages: Stages, start: Collection[Place]) -> dict[int, float]:
     return {place: stages.most[place] / 2 for place in known if place not in spare}
 
 
-def with_utilities(stages: Stages, guess: Duties) -> Duties:
-    """Give each stream that has none the cheapest utility that could serve all of it."""
+def _completed(stages: Stages, guess: Duties) -> Duties:
+    """Add the required matches, and for each stream the cheapest utility that could serve all of it."""
     found = dict(guess)
+    for places, load in stages.required:
+        if not any(place in guess for place in places):
+            found[places[len(places) // 2]] = load
     for places in stages.utilities:
         if places and not any(place in guess for place in places):
             found[min(places, key=lambda p: (not _serves_alone(stages, p), stages.price[p]))] = 0.0
     return found
 
 
-def from_targets(stages: Stages, nodes: int, time_left: Callable[[], float]) -> Duties:
-    """The first solution of the stage model with linear area costs, or nothing if `nodes` yield none."""
+def _by_weaning(stages: Stages, effort: float, random: Random, time_left: Callable[[], float]) -> Duties:
+    """Lend every stream an imaginary utility that reaches any temperature, and anneal until none uses it."""
+    lent = [Level("\0heat", 1e5, 1e5, 0.0, 1.0, True), Level("\0cold", -1e5, -1e5, 0.0, 1.0, False)]
+    law = Law(0.02, 0.0, 1.0)
+    terms = replace(stages.terms, utilities=[*stages.terms.utilities, *lent], exchanger=law, heater=law)
+    relaxed = Stages(stages.streams, terms)
+    is_lent = np.maximum(relaxed.hot, relaxed.cold) >= len(stages.on)
+    # Costs are in shares of a stream's heat, so that a small stream counts as much as a large one.
+    relaxed.price, relaxed.fixed = is_lent / relaxed.scale, relaxed.fixed + 0.2 * is_lent
+    archive = Archive(relaxed, keep=1)
+    if not archive.evaluate(_completed(relaxed, {})):
+        return {}
+    for _, duties in anneal(relaxed, archive, max(effort, 0.2), random):
+        if not is_lent[list(duties)].any():
+            return {stages.places.index(relaxed.places[place]): duty for place, duty in duties.items()}
+        if time_left() <= 0:
+            break
+    return {}
+
+
+def _stage_model(stages: Stages) -> Milp:
+    """With linear area costs, set to stop at its first solution. Columns: duty over scale, then existence."""
     count = len(stages.places)
     milp = Milp([0.0] * 2 * count, [1.0] * 2 * count, range(count, 2 * count))
     _add_costs(milp, stages)
@@ -40,12 +93,10 @@ def from_targets(stages: Stages, nodes: int, time_left: Callable[[], float]) -> 
         milp.add(Row({count + place: 1.0 for place in places}, 0.0, 1.0))
     for places, load in stages.required:
         milp.add(Row({place: stages.scale[place] / load for place in places}, 1.0, math.inf))
-    milp.set_option("mip_max_nodes", nodes)
+    milp.set_option("mip_max_nodes", _NODES)
     milp.set_option("mip_max_improving_sols", 1)
     milp.set_option("mip_feasibility_tolerance", 1e-8)
-    milp.solve(time_left)
-    shares = milp.point[:count]
-    return {int(p): shares[p] * stages.scale[p] for p in np.flatnonzero(shares > 1e-7)}
+    return milp
 
 
 def _serves_alone(stages: Stages, place: int) -> bool:

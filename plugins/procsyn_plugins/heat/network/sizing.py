@@ -61,12 +61,15 @@ class _Exchangers:
         give = np.sqrt((np.abs(self.duties) + 0.02 * self.scale) * self.scale)
         if fresh is not None:
             give[chosen == fresh] *= 0.1
-        left, values, right, failed = lapack.dgesdd(shares * give)
-        rank = np.count_nonzero(values > 1e-11)
-        lack = (1 - shares @ self.duties) @ left[:, :rank] / values[:rank]
-        self.duties = self.duties + give * (lack @ right[:rank])
-        self.loops = right[rank:].T * give[:, None]
-        return not failed and bool(np.abs(shares @ self.duties - 1).max() < _NIL)
+        factors, order, reflectors, *_ = lapack.dgeqp3((shares * give).T)
+        rank = np.count_nonzero(np.abs(factors.diagonal()) > 1e-11)
+        basis = np.zeros((self.count, self.count), order="F")
+        basis[:, :rank] = factors[:, :rank]
+        basis = lapack.dorgqr(basis, reflectors[:rank])[0] * give[:, None]
+        lack = (1 - shares @ self.duties)[order[:rank] - 1]
+        self.duties = self.duties + basis[:, :rank] @ lapack.dtrtrs(factors[:rank, :rank], lack, trans=1)[0]
+        self.loops = basis[:, rank:]
+        return bool(np.abs(shares @ self.duties - 1).max() < _NIL)
 
     def make_feasible(self) -> bool:
         """Shift heat round the loops, as little as will meet the limits."""
