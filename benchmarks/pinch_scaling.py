@@ -34,13 +34,14 @@ def write_table(path, count):
         book.save(path)
 
 
-def seconds(work, *arguments):
-    """The least processor time of several runs, which other programs disturb least."""
-    times = []
+def seconds(work, count):
+    """The least processor time of a run. Small tables are timed in batches, so that each size is as noisy."""
+    times, batch = [], SIZES[-1] // count
     for _ in range(REPEATS):
         started = time.process_time()
-        work(*arguments)
-        times.append(time.process_time() - started)
+        for _ in range(batch):
+            work()
+        times.append((time.process_time() - started) / batch)
     return min(times)
 
 
@@ -48,10 +49,11 @@ def measure(folder, count):
     text, book = folder / "streams.csv", folder / "streams.xlsx"
     write_table(text, count)
     write_table(book, count)
+    streams = read_streams(text)
     return {
-        "targets": seconds(targets, read_streams(text)),
-        "reading CSV, and targets": seconds(lambda: targets(read_streams(text))),
-        "reading .xlsx, and targets": seconds(lambda: targets(read_streams(book))),
+        "targets": seconds(lambda: targets(streams), count),
+        "reading CSV, and targets": seconds(lambda: targets(read_streams(text)), count),
+        "reading .xlsx, and targets": seconds(lambda: targets(read_streams(book)), count),
     }
 
 

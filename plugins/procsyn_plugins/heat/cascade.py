@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from numbers import Real
 from typing import NamedTuple
 
+import numpy as np
+
 from procsyn.errors import ProblemError
 from procsyn_plugins.heat.streams import MAX_TEMPERATURE, Stream
 
@@ -99,33 +101,28 @@ def _cascade(hot: list[_Span], cold: list[_Span], approach: float, noise: float)
 
 def _composite(spans: list[_Span]) -> list[Point]:
     """The heat of all spans below each temperature. Isothermal ones give two points at one temperature."""
-    level_of = _levels(end for span in spans for end in span[:2])
-    bends = dict.fromkeys(level_of.values(), 0)
-    steps: dict[float, float] = {}
-    for start, end, heat in spans:
-        low, high = level_of[start], level_of[end]
+    levels, places = _levels([end for span in spans for end in span[:2]])
+    bends, steps = [0] * len(levels), [0.0] * len(levels)
+    for low, high, (_, _, heat) in zip(places[::2], places[1::2], spans, strict=True):
         if low == high:
-            steps[low] = steps.get(low, 0.0) + heat
+            steps[low] += heat
         else:
-            rise = round(heat / (high - low) * _SCALE)
+            rise = round(heat / (levels[high] - levels[low]) * _SCALE)
             bends[low] += rise
             bends[high] -= rise
     points, total, slope, below = [], 0.0, 0, 0.0
-    for level, bend in bends.items():
+    for level, bend, step in zip(levels, bends, steps, strict=True):
         total += slope / _SCALE * (level - below)
         points.append(Point(total, level))
-        if steps.get(level):
-            total += steps[level]
+        if step:
+            total += step
             points.append(Point(total, level))
         slope, below = slope + bend, level
     return points
 
 
-def _levels(temperatures: Iterable[float]) -> dict[float, float]:
-    """Each temperature in rising order, with the one that stands for all that differ only by rounding."""
-    level_of, level = {}, -1.0
-    for temperature in sorted(set(temperatures)):
-        if temperature - level > _SAME_TEMPERATURE:
-            level = float(temperature)
-        level_of[temperature] = level
-    return level_of
+def _levels(temperatures: list[float]) -> tuple[list[float], list[int]]:
+    """Those that differ by more than rounding, in rising order, and the place of each among them."""
+    distinct, places = np.unique(np.array(temperatures, dtype=float), return_inverse=True)
+    is_new = np.diff(distinct, prepend=-1.0) > _SAME_TEMPERATURE
+    return distinct[is_new].tolist(), (np.cumsum(is_new) - 1)[places].tolist()

@@ -67,6 +67,7 @@ def book(folder, **sheets):
         "name,supplyTempC,target_degC,cp\n" + CELSIUS,
         "name,Supply temperature Ts / ℃,Target,cp\n" + CELSIUS,
         "name,supply,target,cp\n-,[°C],[°C],kW/K\n" + CELSIUS,
+        "name,Supply,Target,Heat capacity\n,temperature,temperature,flow rate\n,°C,°C,kW/K\n" + CELSIUS,
         "All temperatures in °C\nname,supply,target,cp\n" + CELSIUS,
         ",Temperature (°C),,\nname,in,out,cp\n" + CELSIUS,
         "name,Ts [degF],Tt [degF],cp (W/K)\nH1,338,140,2500\nCé,68,275,1.2e6\n",
@@ -97,6 +98,11 @@ def test_what_is_not_read_is_named(read):
     assert len(caught) == 2
 
 
+def test_a_scale_in_a_title_that_may_not_be_the_columns_gives_a_warning(read):
+    with pytest.warns(UserWarning, match="temperatures are read in K"):
+        assert is_clean(read("Approach (°C),10\n" + CLEAN))
+
+
 def test_a_row_of_totals_is_no_stream_but_a_total_condenser_is(read):
     with pytest.warns(UserWarning, match="not streams: 3"):
         streams = read(HEADER + "Total condenser,350,340,2\nTotal,350,340,2")
@@ -107,7 +113,7 @@ def test_a_row_of_totals_is_no_stream_but_a_total_condenser_is(read):
     ("rows", "heat"),
     [
         ("X,373,373,,5,,Hot", -5000),
-        ("X,373,373,,-5,,boiling", 5000),
+        ("X,373,373,0,-5,,boiling", 5000),
         ("X,373,373,,-5\nH,400,300,,-9\nC,300,400,,9", -5000),
         ("X,373,373,,-5\nH,400,300,,9\nC,300,400,,-9", 5000),
     ],
@@ -222,7 +228,7 @@ def test_limits_of_size(read, tmp_path, monkeypatch):
     monkeypatch.setattr(workbook, "MAX_UNPACKED", 1_000_000)
     with pytest.raises(ProblemError, match="unpacks to over 1 MB"):
         read_streams(path)
-    limits = (records, "MAX_STREAMS"), (grid, "_MAX_ROWS"), (files, "MAX_BYTES")
+    limits = (records, "MAX_STREAMS"), (grid, "_MAX_ROWS"), (files, "_MAX_LINES"), (files, "MAX_BYTES")
     for module, name in limits:
         monkeypatch.setattr(module, name, 1)
         with pytest.raises(ProblemError, match=" over "):

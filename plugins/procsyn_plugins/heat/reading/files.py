@@ -15,6 +15,10 @@ from procsyn_plugins.heat.reading.headers import HEADER_WITHIN, first_header, li
 from procsyn_plugins.heat.reading.workbook import sheet_of
 
 MAX_BYTES = 20_000_000
+_MAX_LINES = 1_100_000
+"""A spreadsheet may save all its 1,048,576 rows."""
+_HEAD = 200_000
+"""The characters that decide the separator."""
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 _SEPARATORS = (",", ";", "\t", "|", "  ", " ")
@@ -34,8 +38,10 @@ def grid_of(path: Path, sheet: str | None) -> Grid:
     if sheet is not None:
         raise ProblemError(f"{path} is not a workbook, so it has no sheet {sheet!r}. Leave out --sheet.")
     text = re.sub(r"\r?\r\n|\r", "\n", decoded(raw, path)).rstrip("\x1a")
+    if text.count("\n") > _MAX_LINES:
+        raise ProblemError(f"{path} has over {_MAX_LINES:,} lines. Save the stream table alone.")
     stated = re.match(r'"?sep=(.)', text, re.IGNORECASE)
-    separator = stated[1] if stated and stated[1] in _SEPARATORS else _separator(text, path)
+    separator = stated[1] if stated and stated[1] in _SEPARATORS else _separator(text[:_HEAD], path)
     return Grid(str(path), filled(_rows(text, separator, path), str(path)), separator[0])
 
 
@@ -71,14 +77,14 @@ def _separator(text: str, path: Path) -> str:
 def _rows(text: str, separator: str, path: Path) -> Iterator[Row]:
     if separator.startswith(" "):
         for number, line in enumerate(io.StringIO(text), 1):
-            yield Row(number, [*_words(line, separator)[:MAX_COLUMNS]])
+            yield Row(number, [*_words(line[:_HEAD], separator)[:MAX_COLUMNS]])
         return
     reader, number = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True), 1
     try:
-        for cells in reader:
+        for cells in (cells[:MAX_COLUMNS] for cells in reader):
             if any(cell.count("\n") and cell.count(separator) > 2 * cell.count("\n") for cell in cells):
                 raise csv.Error  # an open quote has swallowed whole rows
-            yield Row(number, [cell.strip() for cell in cells[:MAX_COLUMNS]])
+            yield Row(number, [cell.strip() for cell in cells])
             number = reader.line_num + 1
     except csv.Error:
         raise ProblemError(f"{path}, row {number}: A cell does not end. Close its quotes.") from None

@@ -17,7 +17,7 @@ _SPELLINGS = {
     "name": "names?|label|tag|id|no|nr|number|description",
     "supply": "t?(?:supply|supplied|sup|inlet|in|initial|start|source|from|entry)t?|ts|ti|t1",
     "target": "t?(?:target|targ|tar|tgt|outlet|out|final|end|to|exit)t?|tt|tf|t2",
-    "cp": "[fmw]?cp|fc|mc|mdotcp|cpflow(?:rate)?|(?:flow)?heatcapacity(?:flow)?(?:rate)?|capacityrate",
+    "cp": "[fmṁw]?cp|fc|mc|mdotcp|cpflow(?:rate)?|(?:flow)?heatcapacity(?:flow)?(?:rate)?|capacityrate",
     "duty": "(?:heat)?(?:duty|load)|q|heat(?:flow)?(?:rate)?|enthalpy(?:change|flow)?|(?:d|delta|δ|∆)h",
     "h": "h|htc|alpha|\u03b1|film|(?:film|(?:film)?heattransfer)(?:coefficient|coeff?)",
     "type": "type|kind|direction|hot(?:or)?cold|hc",

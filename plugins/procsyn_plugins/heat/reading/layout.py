@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from procsyn.errors import ProblemError, listing
 from procsyn_plugins.heat.reading.grid import Cell, Grid, Row, plain, quoted
-from procsyn_plugins.heat.reading.headers import HEADER_WITHIN, Column, columns_of, kinds_in
+from procsyn_plugins.heat.reading.headers import HEADER_WITHIN, Column, columns_of, is_header, kinds_in
 from procsyn_plugins.heat.reading.measures import DEFAULTS, SI, is_specific, to_si
 
 _EXAMPLE = "The header is like: name, supply, target, cp. Give duty in place of cp, or beside it."
@@ -15,6 +15,8 @@ _OTHERS = {"supply": "°C", "target": "°C", "cp": "MW/K", "duty": "MW", "h": "W
 _SCALE_IN_A_TITLE = re.compile(
     r"(?i)\btemp(?:eratures?|s)?\b\.?(?: are| given| all)*(?: in)?[ ,:(\[]+((?:° ?|deg(?:rees?)? ?)?[a-z]+)"
 )
+_BARE_SCALE = re.compile(r"(?i)(?<![\d ]) ?(?:° ?|\bdeg ?)[cf]\b")
+"""Not one after a number, which is a value such as the approach."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,8 @@ def layout_of(grid: Grid, index: int, earlier: Layout | None = None) -> tuple[La
 
     A header that is repeated without units keeps those of the `earlier` one.
     """
-    header, below = grid.rows[index], grid.rows[index + 1 : index + 2]
+    header, height = _joined(grid.rows[index : index + 3])
+    below = grid.rows[index + height : index + height + 1]
     found = columns_of(header)
     has_units = bool(below) and _holds_units(below[0], found)
     if has_units:
@@ -50,9 +53,9 @@ def layout_of(grid: Grid, index: int, earlier: Layout | None = None) -> tuple[La
         raise ProblemError(f"{grid.at(header)}: {error}") from None
     for kind in columns.keys() & (earlier.columns if earlier else ()):
         columns[kind] = _with_unit(columns[kind], earlier.columns[kind].measure if earlier else "")
-    _share_scale(columns, [] if earlier else grid.rows[:index])
+    _share_scale(grid, columns, [] if earlier else grid.rows[:index])
     _warn_of_unread(grid, header, columns)
-    return Layout(header, columns), 1 + has_units
+    return Layout(header, columns), height + has_units
 
 
 def no_header(grid: Grid) -> ProblemError:
@@ -65,6 +68,21 @@ def no_header(grid: Grid) -> ProblemError:
     kinds = {column.kind for column in columns_of(best)}
     lacking = " or the ".join(kind for kind in ("supply", "target") if kind not in kinds)
     return ProblemError(f"{grid.at(best)}: None of {_titles(best)} is the {lacking} temperature. {_EXAMPLE}")
+
+
+def _joined(rows: Sequence[Row]) -> tuple[Row, int]:
+    """The first row with those below that continue its titles, as "temperature" does "supply"."""
+    header, height = rows[0], 1
+    for row in rows[1:]:
+        width = max(len(header.cells), len(row.cells))
+        whole = Row(
+            header.number, [f"{plain(header.cell(i))} {plain(row.cell(i))}".strip() for i in range(width)]
+        )
+        supply = next(column.position for column in columns_of(header) if column.kind == "supply")
+        if not plain(row.cell(supply)).lower().startswith("temp") or not is_header(whole):
+            break
+        header, height = whole, height + 1
+    return header, height
 
 
 def _holds_units(row: Row, columns: Sequence[Column]) -> bool:
@@ -124,14 +142,19 @@ def _check(columns: dict[str, Column], found: Sequence[Column], header: Row) -> 
         )
 
 
-def _share_scale(columns: dict[str, Column], above: Sequence[Row]) -> None:
+def _share_scale(grid: Grid, columns: dict[str, Column], above: Sequence[Row]) -> None:
     """A scale that is given once holds for both temperatures: in one header, or in a title above them."""
-    titles = (plain(cell) for row in reversed(above) for cell in row.cells)
+    titles = [plain(cell) for row in reversed(above) for cell in row.cells]
     stated = [columns["supply"].measure, columns["target"].measure]
     stated += [found[1] for title in titles for found in _SCALE_IN_A_TITLE.finditer(title)]
     scale = next((text for text in stated if to_si(text, "supply")), "")
     for kind in ("supply", "target"):
         columns[kind] = _with_unit(columns[kind], scale)
+    if not scale and (title := next(filter(_BARE_SCALE.search, titles), None)):
+        advice = "If that is wrong, head the column like 'supply (°C)'."
+        warnings.warn(
+            f"{grid.place}: Despite {quoted(title)}, temperatures are read in K. {advice}", stacklevel=2
+        )
 
 
 def _warn_of_unread(grid: Grid, header: Row, columns: dict[str, Column]) -> None:

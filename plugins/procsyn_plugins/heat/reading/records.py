@@ -68,4 +68,4 @@ def _is_footnote(row: Row) -> bool:
     """A sentence with no number beside it. A short name alone is a stream that lacks its data."""
     cells = [cell for cell in row.cells if cell != ""]
     text = " ".join(map(plain, cells))
-    return not any(map(is_number, cells)) and (":" in text or plain(cells[0]).count(" ") >= 2)
+    return not any(map(is_number, cells)) and (":" in text or plain(cells[0]).count(" ") >= 3)

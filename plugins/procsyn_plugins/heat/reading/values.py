@@ -50,6 +50,8 @@ def entry_of(record: Record, mark: str | None) -> Entry:
         return Entry(faults=["It is a utility. Remove the row, and give it with --heating or --cooling."])
     entry = Entry(stated=bool(_COLD.match(word)) - bool(_HOT.match(word)))
     given = [kind for kind in _LABELS if not is_empty(record.cell(kind))]
+    if record.cell("supply") == record.cell("target") and "duty" in given and "cp" in given:
+        given.remove("cp")  # an isothermal stream has none, which tables write as 0 or as infinity
     for kind in given:
         try:
             entry.values[kind] = _value(record, kind, mark)
