@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from procsyn.cli.console import BAD_INPUT, FOUND, NOT_FOUND, complain, console, stdout_to_stderr
+from procsyn.cli.console import BAD_INPUT, FOUND, NOT_FOUND, console, stdout_to_stderr
 from procsyn.cli.progress import ProgressLine
+from procsyn.cli.saving import prepare, save_all
 from procsyn.errors import ProblemError
 from procsyn.loading import load
 from procsyn.pipeline import solve
 from procsyn.problem import Problem
 from procsyn.registry import Registry
-from procsyn.result import Result
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def run_command(request: Request, out: Path | None, as_json: bool) -> int:
     with stdout_to_stderr(), ProgressLine() as progress:
         problem = _modified(load(request.target), request, parameters)
         if out:
-            _prepare(out)
+            prepare(out)
         result = solve(
             problem,
             request.strategy,
@@ -51,7 +51,7 @@ def run_command(request: Request, out: Path | None, as_json: bool) -> int:
             plugins=[progress],
         )
         result = replace(result, options={"target": request.target, **result.options})
-        saved = out is None or _save(result, out / "result.json")
+        saved = out is None or save_all(out, {"result.json": result.to_json() + "\n"})
         sections = (
             [] if as_json else [part for parts in Registry().call("report", result=result) for part in parts]
         )
@@ -96,20 +96,3 @@ def _modified(problem: Any, request: Request, parameters: dict[str, str]) -> Any
             "--require, --forbid and --set need a superstructure. Change a Pyomo model in its build()."
         )
     return problem
-
-
-def _prepare(folder: Path) -> None:
-    """Fail before the search, not after it."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise ProblemError(f"Cannot use {folder} for --out: {error.strerror}. Name a folder.") from error
-
-
-def _save(result: Result, path: Path) -> bool:
-    try:
-        result.save(path)
-    except OSError as error:
-        complain(f"Error: cannot write {path}: {error.strerror}. The result is shown but not saved.")
-        return False
-    return True
