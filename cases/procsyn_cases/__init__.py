@@ -9,6 +9,7 @@ from procsyn_cases import (
     benzene_chlorination,
     cyclohexane_oxidation,
     eight_process,
+    exchanger_networks,
     hda_rigorous,
     hda_shortcut,
     kaibel,
@@ -17,7 +18,7 @@ from procsyn_cases import (
     two_reactors,
 )
 from procsyn_cases.kaibel import physical
-from procsyn_cases.methanol import generated
+from procsyn_cases.methanol import generated, heat_integrated
 
 
 @hookimpl
@@ -26,6 +27,7 @@ def procsyn_cases() -> dict[str, Callable[[], Problem]]:
     return {
         "methanol": methanol.build,
         "methanol-generated": generated.build,
+        "methanol-heat-integrated": heat_integrated.build,
         "eight-process": eight_process.build,
         "hda-shortcut": hda_shortcut.build,
         "kaibel": kaibel.build,
@@ -38,6 +40,10 @@ def procsyn_cases() -> dict[str, Callable[[], Problem]]:
         "syngas": syngas.build,
         "two-reactors": two_reactors.build,
         "two-reactors-two-feeds": two_reactors.build_two_feeds,
+        "yee-grossmann": exchanger_networks.yee_grossmann,
+        "synheat": exchanger_networks.synheat,
+        "10sp1": exchanger_networks.ten_streams,
+        "aromatics": exchanger_networks.aromatics,
     }
 
 

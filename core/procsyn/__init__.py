@@ -12,12 +12,13 @@ if TYPE_CHECKING:
     from procsyn.economics import Economics, Utility
     from procsyn.errors import PluginWarning, ProblemError
     from procsyn.graph.builder import Connectable, Handle, Section
-    from procsyn.graph.elements import PlantModel
+    from procsyn.graph.elements import Duty, PlantBuilder, PlantModel
     from procsyn.graph.logic import all_of, any_of, at_least, at_most, exactly, excludes, requires
     from procsyn.graph.material import Material
     from procsyn.graph.superstructure import Superstructure
     from procsyn.graph.unit import Annotation, Expression, Port, Relations, State, Unit, UnitModel
     from procsyn.graph.values import Range, Spec, Value
+    from procsyn.heat import ExchangerCost, HeatIntegration
     from procsyn.hooks import Finding, hookimpl
     from procsyn.loading import load, save
     from procsyn.model import Model
@@ -33,11 +34,14 @@ __all__ = [
     "Annotation",
     "Connectable",
     "Design",
+    "Duty",
     "Economics",
     "Equilibrium",
+    "ExchangerCost",
     "Expression",
     "Finding",
     "Handle",
+    "HeatIntegration",
     "Material",
     "Measures",
     "Model",
@@ -46,6 +50,7 @@ __all__ = [
     "Outcome",
     "Phase",
     "PhaseKind",
+    "PlantBuilder",
     "PlantModel",
     "PluginWarning",
     "Port",
@@ -94,12 +99,13 @@ _MODULES = {
     "economics": "Economics Utility",
     "errors": "PluginWarning ProblemError",
     "graph.builder": "Connectable Handle Section",
-    "graph.elements": "PlantModel",
+    "graph.elements": "Duty PlantBuilder PlantModel",
     "graph.logic": "all_of any_of at_least at_most exactly excludes requires",
     "graph.material": "Material",
     "graph.superstructure": "Superstructure",
     "graph.unit": "Annotation Expression Port Relations State Unit UnitModel",
     "graph.values": "Range Spec Value",
+    "heat": "ExchangerCost HeatIntegration",
     "hooks": "Finding hookimpl",
     "loading": "load save",
     "model": "Model",

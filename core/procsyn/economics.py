@@ -9,11 +9,17 @@ from procsyn.graph.values import Value
 
 @dataclass(frozen=True)
 class Utility:
-    """A source or a sink of heat: the temperature at which it is supplied (K), and its price (USD/J)."""
+    """A source or a sink of heat: the temperature at which it is supplied (K), and its price (USD/J).
+
+    Heat integration also reads the temperature at which it `leaves` (K), and its `film` coefficient
+    (W/(m^2 K)).
+    """
 
     name: str
     temperature: Value
     price: Value
+    leaves: Value | None = None
+    film: Value | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

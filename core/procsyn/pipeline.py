@@ -15,7 +15,7 @@ from procsyn.loading import is_pyomo_model
 from procsyn.model import Model
 from procsyn.options import make_strategy, name_of, options_of, versions
 from procsyn.problem import Objective, Problem
-from procsyn.result import Result, Status, Stop
+from procsyn.result import Design, Result, Status, Stop
 from procsyn.run import Run, Stopped
 from procsyn.search import Outcome, Strategy
 
@@ -77,6 +77,7 @@ def solve(
     options: Mapping[str, Any] | None = None,
     solvers: Mapping[str, Any] | None = None,
     plugins: Iterable[object] = (),
+    start: Design | None = None,
 ) -> Result:
     """Find the best designs. The time limit and Ctrl-C end the search early and keep what it found.
 
@@ -90,11 +91,16 @@ def solve(
         options: The strategy's options.
         solvers: Pyomo solvers, or their names, for any of the roles "nlp", "milp" and "global".
         plugins: Modules or objects with hooks, in addition to the installed ones.
+        start: A design of a like problem, found in this process, whose values the search starts from.
 
     Raises:
         ProblemError: The input is faulty.
     """
     run = Run(plugins, top, time_limit, gap, solvers)
+    if start is not None:
+        if not (isinstance(start, Design) and start.point):
+            raise ProblemError("start must be a design of a flowsheet, as in result.designs[0].")
+        run.start = start.point
     if not isinstance(workers, int) or workers < 1:
         raise ProblemError(f"workers must be a whole number, 1 or more; got {workers!r}.")
     if workers > 1:
@@ -191,10 +197,10 @@ def _graph_stage(stage: str, problem: Problem, run: Run) -> Problem:
     run.announce(stage)
     with _placing(problem):
         if stage == "generate":
-            graph = run.registry.first(stage, Superstructure, problem=problem, run=run)
+            graph: Any = run.registry.first(stage, (Superstructure, Problem), problem=problem, run=run)
         else:
             graph = run.registry.chain(stage, "graph", problem.graph.copy(), problem=problem, run=run)
-    return replace(problem, graph=graph)
+    return graph if isinstance(graph, Problem) else replace(problem, graph=graph)
 
 
 def _stopped_before_search(problem: Any, stop: Stop) -> Result:

@@ -12,10 +12,12 @@ from procsyn.graph.elements import PlantModel
 from procsyn.graph.logic import Present
 from procsyn.graph.superstructure import Superstructure
 from procsyn.graph.unit import Expression, Unit
+from procsyn.heat import HeatIntegration
 from procsyn.quantities import conversion, split_quantity
 from procsyn.synthesis import Synthesis
 
 _HOURS_IN_A_LEAP_YEAR = 8784
+_INTEGRATION = "heat_integration"
 _OBJECTIVES = ("annual cost", "profit", "net present value")
 
 
@@ -63,6 +65,8 @@ class Problem:
             takes that of its own discount rate and lifetime instead.
         economics: The prices of equipment and utilities.
         synthesis: The chemistry, and how to generate what the graph leaves open.
+        heat_integration: A `HeatIntegration`, or the name of its method. With None there is none, unless
+            generation calls for it.
         places: For a problem from a file, the line of each thing, by how a message about it begins.
     """
 
@@ -74,6 +78,7 @@ class Problem:
     capital_charge: float = field(default=0.2, kw_only=True)
     economics: Economics = field(default=Economics(), kw_only=True)
     synthesis: Synthesis | None = field(default=None, kw_only=True)
+    heat_integration: HeatIntegration | str | None = field(default=None, kw_only=True)
     places: Mapping[str, str] = field(default_factory=dict, kw_only=True, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -93,6 +98,14 @@ class Problem:
             raise ProblemError("capital_charge must be a number, 0 or more, such as 0.2.")
         if not isinstance(self.economics, Economics):
             raise ProblemError(f"economics must be an Economics(...); got {self.economics!r}.")
+        if self.heat_integration is not None:
+            object.__setattr__(self, "heat_integration", self.integration)
+
+    @property
+    def integration(self) -> HeatIntegration:
+        """The heat integration in force."""
+        given = "none" if self.heat_integration is None else self.heat_integration
+        return given if isinstance(given, HeatIntegration) else HeatIntegration(given)
 
     @property
     def seconds_per_year(self) -> float:
@@ -121,19 +134,23 @@ class Problem:
         """A copy with units required or forbidden, and parameters changed.
 
         A bare number for a parameter is in the unit of measure that the parameter was declared with.
+        The parameter "heat_integration" is the method of that.
         """
-        graph = self.graph.copy()
+        graph, integration = self.graph.copy(), self.heat_integration
         find = str if self.synthesis else graph.find  # the unit may be one that is yet to be generated
         for name in map(find, [require] if isinstance(require, str) else require):
             graph.require(name, f"{name} is required")
         for name in map(find, [forbid] if isinstance(forbid, str) else forbid):
             graph.require(~Present(name), f"{name} is forbidden")
         for name, value in (parameters or {}).items():
+            if name == _INTEGRATION and name not in graph.parameters:
+                integration = replace(self.integration, method=str(value))
+                continue
             if name not in graph.parameters:
-                raise unknown_name("parameter", name, graph.parameters)
+                raise unknown_name("parameter", name, [*graph.parameters, _INTEGRATION])
             with located(f"Parameter {name!r}"):
                 graph.parameters[name] = self._in_measure_of(graph.parameters[name], value)
-        return replace(self, graph=graph)
+        return replace(self, graph=graph, heat_integration=integration)
 
     def _in_measure_of(self, declared: float | str, value: float | str) -> float | str:
         _, measure = split_quantity(declared)

@@ -44,12 +44,13 @@ class Registry:
             except Exception as error:
                 self._drop_culprit(error)
 
-    def first(self, hook: str, kind: type[T], **arguments: Any) -> T:
+    def first(self, hook: str, kind: type[T] | tuple[type[T], ...], **arguments: Any) -> T:
         """The answer to a stage that one plugin must serve."""
         answer = self.call(hook, **arguments)
         if not isinstance(answer, kind):
             cause = " ".join(self.broken) or "Run `procsyn plugins` to see what is installed."
-            raise ProblemError(f"No plugin gave a {kind.__name__} at the {hook} stage. {cause}")
+            wanted = kind[0] if isinstance(kind, tuple) else kind
+            raise ProblemError(f"No plugin gave a {wanted.__name__} at the {hook} stage. {cause}")
         return answer
 
     def chain(self, hook: str, key: str, value: T, **arguments: Any) -> T:

@@ -36,6 +36,7 @@ class Run:
         top: How many designs to return.
         gap: The relative gap within which a design is optimal.
         solvers: The user's own Pyomo solvers or their names, by role.
+        start: Values to start from, by the names of Pyomo variables.
     """
 
     def __init__(
@@ -55,6 +56,7 @@ class Run:
         self.plugins = list(plugins)
         self.registry = Registry(self.plugins)
         self.top, self.gap, self.solvers = top, gap, dict(solvers or {})
+        self.start: Mapping[str, float] = {}
         self.notes: list[str] = []
         self.warnings: list[str] = []
         self._limit = math.inf if time_limit is None else time_limit

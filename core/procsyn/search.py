@@ -191,8 +191,11 @@ class Search(Protocol):
     def neighbours(self, structure: Structure) -> Iterator[Structure]:
         """Yield the allowed structures that change one choice by one, and what the logic then forces."""
 
-    def solve(self, structure: Structure, *, thorough: bool = False) -> Solution:
-        """Optimize one structure. `thorough` tries every start and keeps the best, not the first."""
+    def solve(self, structure: Structure, *, thorough: bool = False, cold: bool = False) -> Solution:
+        """Optimize one structure. `thorough` tries every start and keeps the best, not the first.
+
+        With `cold` it starts from no other structure's solution.
+        """
 
     def solve_all(self, structures: Iterable[Structure]) -> Iterator[Solution]:
         """Optimize independent structures, yielding their solutions in order."""
@@ -214,8 +217,11 @@ class Search(Protocol):
     def child(self, pyomo: Any) -> Search:
         """A search of another model, on this one's clock. Its designs count only if offered to this one."""
 
-    def offer(self, point: Vector) -> Solution:
-        """Hand in a point found elsewhere. Its choices are fixed, and it is solved again and rechecked."""
+    def offer(self, point: Vector, *, estimate: bool = False) -> Solution:
+        """Hand in a point found elsewhere. Its choices are fixed, and it is solved again and rechecked.
+
+        What is NaN takes the model's own value, or with `estimate` comes from a pass along the flowsheet.
+        """
 
     def solved(self) -> Sequence[Solution]:
         """The solutions so far, failures included, in the order first solved."""
@@ -288,6 +294,10 @@ class Attempt(Protocol):
     @property
     def solved(self) -> Sequence[Solution]:
         """The converged solutions of other structures."""
+
+    @property
+    def given(self) -> Solution | None:
+        """The design that the user starts from, with NaN for what it lacks."""
 
     @property
     def bounds(self) -> tuple[Vector, Vector]:

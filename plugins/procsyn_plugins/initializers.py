@@ -22,11 +22,9 @@ class Nearest:
     order: ClassVar[float] = 10.0
 
     def starts(self, attempt: Attempt) -> Iterator[Vector]:
-        if attempt.solved:
-            distances = np.abs(
-                np.array([solution.structure for solution in attempt.solved]) - attempt.structure
-            )
-            yield attempt.follow_graph(attempt.solved[int(distances.sum(axis=1).argmin())])
+        if known := [*filter(None, [attempt.given]), *attempt.solved]:
+            distances = np.abs(np.array([solution.structure for solution in known]) - attempt.structure)
+            yield attempt.follow_graph(known[int(distances.sum(axis=1).argmin())])
 
 
 class AlongGraph:

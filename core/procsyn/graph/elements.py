@@ -1,13 +1,16 @@
 """The immutable records that a superstructure stores."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from procsyn.errors import unknown_name
 from procsyn.graph.logic import Plain
-from procsyn.graph.unit import Expression, Port, Relations, State, Unit, UnitModel
+from procsyn.graph.unit import Expression, Port, Relations, Side, State, Unit, UnitModel
 from procsyn.graph.values import Spec, Value
+
+if TYPE_CHECKING:
+    from procsyn.problem import Problem
 
 
 class End(NamedTuple):
@@ -82,6 +85,23 @@ class Removal(NamedTuple):
     reasons: tuple[str, ...]
 
 
+class Duty(NamedTuple):
+    """What a unit has declared with `UnitModel.heat`. The expressions hold only while it is present.
+
+    Attributes:
+        stream: The unit's inlet and outlet, if this heat alone takes the one to the other.
+    """
+
+    unit: str
+    name: str
+    heat: Expression
+    supply: Expression
+    target: Expression
+    side: Side | None = None
+    film: Expression | None = None
+    stream: tuple[State, State] | None = None
+
+
 class PlantModel(Protocol):
     """The whole model, as a user's constraint or objective sees it. Flows are in SI units."""
 
@@ -108,6 +128,32 @@ class PlantModel(Protocol):
 
     def revenue(self) -> Expression:
         """Income from sales, in the problem's cost measure."""
+
+
+class PlantBuilder(PlantModel, Protocol):
+    """The model as a plugin sees it, which may add to it."""
+
+    @property
+    def problem(self) -> "Problem":
+        """The problem that it is a model of."""
+
+    @property
+    def duties(self) -> Sequence[Duty]:
+        """All the heat that units have declared."""
+
+    def add(self, name: str, unit: Unit, *, optional: bool = False, beside: str = "") -> UnitModel:
+        """Build a unit without ports, which may read the others' variables, and is started after them.
+
+        Unless it is optional, it is present whenever the unit `beside` is.
+        """
+
+    def constrain(
+        self, owner: str, name: str, relations: Relations, *, present: str = "", absent: str = ""
+    ) -> None:
+        """Give a unit that was added more equations, which hold while another is present or is absent."""
+
+    def waive(self, unit: str, kind: str) -> bool:
+        """Drop a unit's costs of one kind, and say whether it had any."""
 
 
 @dataclass(frozen=True)

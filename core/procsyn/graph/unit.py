@@ -13,6 +13,8 @@ from procsyn.synthesis import Offer, Task
 Expression: TypeAlias = Any
 """A number or a Pyomo expression."""
 
+Side: TypeAlias = Literal["heating", "cooling"]
+
 Relations: TypeAlias = Any
 """One Pyomo relation such as ``x == y``, or a mapping or an iterable of them."""
 
@@ -221,8 +223,24 @@ class UnitModel(Protocol):
     def capacity(self, name: str, load: Expression, measure: str = "") -> Expression:
         """The installed size that serves `load`. Base capital on this, and operating cost on the load."""
 
-    def heat(self, name: str, duty: Expression, supply: Expression, target: Expression) -> None:
-        """Declare heat taken in (W; negative if given off) between two temperatures (K)."""
+    def heat(
+        self,
+        name: str,
+        duty: Expression,
+        supply: Expression,
+        target: Expression,
+        *,
+        side: Side | None = None,
+        film: Expression | None = None,
+    ) -> None:
+        """Declare heat taken in (W; negative if given off) between two temperatures (K).
+
+        Pay for it with operating costs of the kinds "heating" and "cooling", which heat integration replaces.
+        Name the `side` if the heat goes one way only. `film` is its film coefficient, W/(m^2 K).
+        """
+
+    def integration(self, name: str) -> str:
+        """The method of heat integration for this heat. A "network" or "areas" pays for its exchanger too."""
 
     def capital_cost(self, amount: Expression) -> None:
         """Add an investment, USD. The problem's capital charge turns it into a yearly cost."""

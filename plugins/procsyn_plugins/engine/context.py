@@ -83,7 +83,7 @@ class SearchContext:
     def neighbours(self, structure: Structure) -> Iterator[Structure]:
         return self._logic.neighbours(structure)
 
-    def solve(self, structure: Structure, *, thorough: bool = False) -> Solution:
+    def solve(self, structure: Structure, *, thorough: bool = False, cold: bool = False) -> Solution:
         self._run.checkpoint()
         structure = tuple(map(int, structure))
         if known := self._evidence.solved.get(structure):
@@ -96,7 +96,7 @@ class SearchContext:
         subproblem = kept.among(self._others(structure)) if kept else self._subproblem(structure)
         if subproblem is None:
             return _forbidden(structure)
-        solution = self._record(subproblem.solve(thorough))
+        solution = self._record((subproblem.among([]) if cold else subproblem).solve(thorough))
         if any(best.structure == structure for best in self._evidence.ranked[:1]):
             self._leader = {structure: subproblem}
         return solution
@@ -138,13 +138,16 @@ class SearchContext:
         toolkit = Toolkit(translate(Model(pyomo), self._run), self._run)
         return SearchContext(toolkit, Evidence(self._run.gap), is_child=True)
 
-    def offer(self, point: Vector) -> Solution:
+    def offer(self, point: Vector, *, estimate: bool = False) -> Solution:
         self._run.checkpoint()
-        start = np.asarray(point, dtype=float)[: len(self._program.variables)]
-        start = np.where(np.isfinite(start), start, self._program.start)
+        given = np.asarray(point, dtype=float)[: len(self._program.variables)]
+        start = np.where(np.isfinite(given), given, self._program.start)
         structure = tuple(round(start[choice.column]) for choice in self.choices)
         if (subproblem := self._subproblem(structure)) is None:
             return _forbidden(structure)
+        if estimate:
+            known = np.where(self._program.discrete, subproblem.point, given)
+            start = self._toolkit.sweep(subproblem.point, known)
         return self._record(subproblem.solve_from(start, self._flowsheets.at_hand(structure)))
 
     def solved(self) -> Sequence[Solution]:

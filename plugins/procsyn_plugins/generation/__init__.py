@@ -9,7 +9,7 @@ from procsyn import Problem, Run, Superstructure, hookimpl
 
 
 @hookimpl
-def procsyn_generate(problem: Problem, run: Run) -> Superstructure:
+def procsyn_generate(problem: Problem, run: Run) -> Superstructure | Problem:
     """A graph with no `Synthesis`, or with no open port, passes through."""
     if problem.synthesis is None:
         return problem.graph.copy()

@@ -7,17 +7,17 @@ from procsyn import Problem, Run, Superstructure, Synthesis
 from procsyn.graph.elements import Removal
 from procsyn_plugins.generation.connecting import connect_all
 from procsyn_plugins.generation.reaction_section import add_reactors
-from procsyn_plugins.generation.recovery import recover_heat
+from procsyn_plugins.generation.recovery import is_hot, recover_heat
 from procsyn_plugins.generation.separation_section import add_separation
 from procsyn_plugins.generation.sketch import Link, Sketch
 from procsyn_plugins.generation.terminals import check_scale, is_open
 
 
-def complete(problem: Problem, synthesis: Synthesis, run: Run) -> Superstructure:
-    """The graph with all that it leaves open filled in."""
+def complete(problem: Problem, synthesis: Synthesis, run: Run) -> Problem:
+    """The problem with all that it leaves open filled in."""
     if not is_open(problem.graph):
         connect_all(graph := problem.graph.copy())
-        return graph
+        return replace(problem, graph=graph)
     sketch = Sketch(problem, synthesis, run)
     add_reactors(sketch)
     add_separation(sketch)
@@ -25,10 +25,10 @@ def complete(problem: Problem, synthesis: Synthesis, run: Run) -> Superstructure
     if synthesis.method == "means-ends":
         _connect_candidates(sketch)
     else:
-        if synthesis.heat_recovery:
-            recover_heat(sketch)
+        if synthesis.heat_recovery and is_hot(sketch):
+            problem = recover_heat(sketch, problem)
         _draw(sketch.graph, sketch.links)
-    return sketch.graph
+    return replace(problem, graph=sketch.graph)
 
 
 def _connect_candidates(sketch: Sketch) -> None:

@@ -1,8 +1,8 @@
-"""Heat recovery: a hot reactor's effluent may heat its feed (Douglas's level 5)."""
+"""Heat recovery, where the reactors are hot (Douglas's level 5)."""
 
 from dataclasses import replace
 
-from procsyn import Annotation, Range
+from procsyn import Annotation, Problem, Range
 from procsyn_plugins.generation.sketch import Sketch, start
 from procsyn_plugins.units import Exchanger
 
@@ -11,14 +11,28 @@ _HOT = 430.0
 _ABOVE_COOLING = 20.0
 
 
-def recover_heat(sketch: Sketch) -> None:
-    """Put an optional exchanger ahead of the first reactor and after the last."""
-    if not sketch.reactors:
-        return
+def is_hot(sketch: Sketch) -> bool:
+    """Whether the reactors' heat is worth recovering."""
+    ends = sketch.reactors[:1] + sketch.reactors[-1:]
+    return bool(ends) and min(reactor.temperature[0] for reactor, _, _ in ends) >= _HOT
+
+
+def recover_heat(sketch: Sketch, problem: Problem) -> Problem:
+    """The problem with utility targets, unless the user has said how to integrate its heat."""
+    # Targets save no capital. An exchanger of its own also spares most of the furnace.
+    _add_exchanger(sketch)
+    if problem.heat_integration is not None:
+        return problem
+    sketch.note(
+        "Heaters, coolers, condensers and reboilers share their heat, and pay for the utility targets."
+    )
+    return replace(problem, heat_integration="targets")
+
+
+def _add_exchanger(sketch: Sketch) -> None:
+    """An optional one, ahead of the first reactor and after the last."""
     graph, ((first, inlet, _), (last, _, outlet)) = sketch.graph, (sketch.reactors[0], sketch.reactors[-1])
-    if min(first.temperature[0], last.temperature[0]) < _HOT or not any(
-        k.source == outlet for k in sketch.links
-    ):
+    if not any(link.source == outlet for link in sketch.links):
         return
     routes = {"cold_inlet": "cold_outlet", "hot_inlet": "hot_outlet"}
     exchanger = graph.add("feed-effluent exchanger", Exchanger(approach="20 K"), bypass=routes)

@@ -11,6 +11,7 @@ from pyomo.gdp import Disjunct
 from procsyn import Objective, Problem, ProblemError, Run, Superstructure
 from procsyn.errors import located
 from procsyn.model import Label, Model
+from procsyn_plugins.model.additions import OpenPlant
 from procsyn_plugins.model.bounds import derive_bounds
 from procsyn_plugins.model.context import Context
 from procsyn_plugins.model.costs import Entry, Ledger
@@ -38,14 +39,14 @@ def build(problem: Problem, graph: Superstructure, run: Run) -> Model:
     piping = Piping(context, run)
     units, operations = _build_units(context, piping, ledger, run)
     operations += piping.junctions()
-    plant = Plant(context, piping, ledger, units)
+    plant = OpenPlant(context, piping, ledger, units)
     _price_streams(plant)
-    _add_requirements(plant)
     run.registry.call("extend_model", plant=plant, block=context.model.extensions, run=run)
+    _add_requirements(plant)
     objective = _add_objective(plant, measures.get("cost", ""))
     context.switches.state([*context.nesting.rules, *context.topology.rules])
 
-    routes = Routes(operations, piping, plant.extra)
+    routes = Routes(operations, piping, [*plant.added, Operation([], [], plant.extra)])
     order = [constraint for step in routes.steps for constraint in step.constraints]
     pairs, is_rigorous = context.switches.pairs.values(), graph.material.properties is not None
     origins = derive_bounds(context.model, order, pairs, _guesses(plant), is_rigorous, run)

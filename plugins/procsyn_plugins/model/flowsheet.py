@@ -58,7 +58,7 @@ class GraphFlowsheet:
     @property
     def decisions(self) -> Mapping[str, Any]:
         context = self.plant.context
-        found = {unit: context.model.present[unit].binary_indicator_var for unit in context.nesting.optional}
+        found = {unit: context.switches.indicator(Present(unit)) for unit in context.nesting.optional}
         return found | {name: variable for name, (_, variable) in self._integers().items()}
 
     @property
@@ -111,10 +111,11 @@ class GraphFlowsheet:
                 entry = self._reading(read(), measure)
                 (profiles if "values" in entry else variables).setdefault(owner, {})[name] = entry
         choices = {name: round(v.value) for name, (owner, v) in self._integers().items() if owner in owners}
-        selected = [name for name in units if context.graph.node(name).optional]
+        selected = [name for name in units if self.plant.units[name].node.optional]
+        drawn = {node.name for node in context.graph.nodes}
         return replace(
             design,
-            units=units,
+            units=[name for name in units if name in drawn or name in selected],
             selected=selected,
             choices=choices | dict(design.choices),
             stream_rows=streams,

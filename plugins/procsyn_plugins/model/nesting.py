@@ -35,6 +35,12 @@ class Nesting:
         """Names of the optional units."""
         return list(self._outer)
 
+    def admit(self, unit: str, optional: bool, beside: str) -> None:
+        """Take in a unit that is not in the graph."""
+        self.guard[unit] = unit if optional else self.guard[beside]
+        if optional:
+            self._outer[unit] = ""
+
     def presence(self, unit: str) -> Plain:
         """The condition under which a unit is present."""
         return present(self.guard[unit])

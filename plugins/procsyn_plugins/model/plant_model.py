@@ -1,6 +1,6 @@
 """What a user's constraint or objective reads from."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from procsyn import Expression, State, UnitModel, Value
@@ -23,7 +23,7 @@ class Plant:
     context: Context
     piping: Piping
     ledger: Ledger
-    units: Mapping[str, UnitBlock]
+    units: dict[str, UnitBlock]
     section: str = ""
     extra: Equations = field(default_factory=Equations)
 
@@ -71,4 +71,6 @@ class Plant:
         return self.context.while_present(owner, name, quantity, self.extra)
 
     def _find(self, unit: str) -> str:
-        return self.context.graph.find(getattr(unit, "name", unit), self.section)
+        name = getattr(unit, "name", unit)
+        is_plain = not self.section and name in self.units
+        return name if is_plain else self.context.graph.find(name, self.section)

@@ -8,7 +8,6 @@ import networkx as nx
 from pyomo.core import value
 
 from procsyn.model import Step
-from procsyn_plugins.model.context import Equations
 from procsyn_plugins.model.piping import Operation, Piping
 from procsyn_plugins.model.states import Power, StreamState
 
@@ -18,16 +17,16 @@ _STAND_IN = 0.5
 class Routes:
     """Steps from the feeds to the products. A recycle is torn where it rejoins the path that led to it."""
 
-    def __init__(self, operations: Sequence[Operation], piping: Piping, last: Equations) -> None:
+    def __init__(self, operations: Sequence[Operation], piping: Piping, last: Sequence[Operation]) -> None:
         self._operations, self._piping = operations, piping
         self._steps = [_step(operation, piping) for operation in operations]
-        self._last = Step(last.constraints, last.unknowns, [], lambda _: None)
+        self._last = [[_step(operation, piping)] for operation in last]
         self.steps = [step for group in self.within(lambda _: False) for step in group]
 
     def in_order(self, in_force: Callable[[Any], bool]) -> list[Operation]:
         """The operations behind the steps of `within`."""
         behind = {id(step): operation for step, operation in zip(self._steps, self._operations, strict=True)}
-        return [behind[id(step)] for group in self.within(in_force)[:-1] for step in group]
+        return [behind[id(step)] for group in self.within(in_force)[: -len(self._last)] for step in group]
 
     def within(self, in_force: Callable[[Any], bool]) -> list[list[Step]]:
         """Along the streams that are live under these constraints. The steps of a recycle are grouped."""
@@ -50,7 +49,7 @@ class Routes:
             nx.strongly_connected_components(network), key=lambda loop: -max(map(finish.__getitem__, loop))
         )
         ordered = (sorted(loop, key=finish.__getitem__, reverse=True) for loop in loops if loop != {-1})
-        return [*([self._steps[index] for index in loop] for loop in ordered), [self._last]]
+        return [*([self._steps[index] for index in loop] for loop in ordered), *self._last]
 
 
 def _step(operation: Operation, piping: Piping) -> Step:

@@ -31,6 +31,13 @@ class Switches:
             Present(unit): (model.present[unit], model.absent[unit]) for unit in optional
         }
 
+    def admit(self, unit: str) -> None:
+        """Give Disjuncts to an optional unit that is not in the graph."""
+        block = self._model.extensions
+        pair = attach(block, f"{unit} present", Disjunct()), attach(block, f"{unit} absent", Disjunct())
+        attach(block, f"{unit} exists", Disjunction(expr=list(pair)))
+        self.pairs[Present(unit)] = pair
+
     def when(self, condition: Plain) -> Any:
         """The block whose constraints hold under the condition; None if it never holds."""
         if condition in (TRUE, FALSE):
@@ -51,7 +58,7 @@ class Switches:
     def holds(self, condition: Plain) -> bool:
         """Whether the condition holds at the indicators' current values."""
         if isinstance(condition, Present):
-            return bool(self._model.present[condition.unit].indicator_var.value)
+            return bool(self.pairs[condition][0].indicator_var.value)
         return condition.least <= sum(map(self.holds, condition.terms)) <= condition.most
 
     def state(self, rules: Iterable[Rule]) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import pairwise
+from operator import is_
 from typing import Any
 
 from pyomo.core import Binary, Block, Constraint, Var, value
@@ -23,7 +24,8 @@ from procsyn import (
     Value,
 )
 from procsyn.errors import located
-from procsyn.graph.elements import Node
+from procsyn.graph.elements import Duty, Node
+from procsyn.graph.unit import Side
 from procsyn.model import Label
 from procsyn.properties import PhaseKind
 from procsyn_plugins.model.context import Context, Equations
@@ -52,6 +54,7 @@ class UnitBlock:
         self.reported: dict[str, tuple[Expression, str]] = {}
         self.readings: dict[str, tuple[Callable[[], Any], str]] = {}
         self.parts: dict[str, Any] = {}
+        self.duties: list[Duty] = []
         self.flags: list[Any] = []
         self.inner_states: list[StreamState] = []
         self._costs: dict[str, Expression] = {}
@@ -219,10 +222,24 @@ class UnitBlock:
         self._context.writer.labels[size] = Label(self.node.name, name)
         return size
 
-    def heat(self, name: str, duty: Expression, supply: Expression, target: Expression) -> None:
+    def heat(
+        self,
+        name: str,
+        duty: Expression,
+        supply: Expression,
+        target: Expression,
+        *,
+        side: Side | None = None,
+        film: Expression | None = None,
+    ) -> None:
+        stream = self._stream_between(supply, target)
+        self.duties.append(Duty(self.node.name, name, duty, supply, target, side, film, stream))
         self._report(name, duty, "W")
         self._report(f"{name} supply", supply, "K")
         self._report(f"{name} target", target, "K")
+
+    def integration(self, name: str) -> str:
+        return self._context.problem.integration.method_for(self.node.name, name)
 
     def capital_cost(self, amount: Expression) -> None:
         self.fixed_cost(self._ledger.capital_charge * amount, "capital")
@@ -238,6 +255,14 @@ class UnitBlock:
 
     def checkpoint(self) -> None:
         self._context.run.checkpoint()
+
+    def _stream_between(self, supply: Expression, target: Expression) -> tuple[State, State] | None:
+        node = self.node
+        if len(node.inlets) != 1 or len(node.outlets) != 1 or node.unit is None or node.unit.role:
+            return None
+        inlet, outlet = (self[port.name] for port in node.ports)
+        ends = (state.conditions.get("temperature") for state in (inlet, outlet))
+        return (inlet, outlet) if all(map(is_, ends, (supply, target))) else None
 
     def _phases_of(self, package: PropertyPackage | None) -> Phases:
         package = package or self.properties

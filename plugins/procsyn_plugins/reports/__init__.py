@@ -45,7 +45,7 @@ def procsyn_report(result: Result) -> Iterator[Any]:
             yield from comparison(result, result.refinement)
         if best.stream_rows:
             yield from stream_tables(best, result.measures)
-        elif best.variables:
+        elif best.variables and not best.costs:
             yield variable_table(best)
         if is_rigorous(best):
             yield equipment_table(best)

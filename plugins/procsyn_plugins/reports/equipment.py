@@ -6,6 +6,7 @@ from typing import Any
 from rich.table import Table
 
 from procsyn import Design
+from procsyn.heat import is_in_network
 from procsyn.terminal import literal
 from procsyn_plugins.reports.tables import MOST_ROWS, NEGLIGIBLE, decimals_for, new_table, with_remainder
 
@@ -14,11 +15,13 @@ def equipment_table(design: Design) -> Table:
     """Each unit's sizes, duties and settings."""
     table = new_table("Equipment of the best design", ["unit"])
     table.add_column("size and operation", overflow="fold")
-    for unit, entries in list(design.variables.items())[:MOST_ROWS]:
+    units = [unit for unit in design.variables if unit in ("", *design.units) and not is_in_network(unit)]
+    for unit in units[:MOST_ROWS]:
+        entries = design.variables[unit]
         repeats = _declarations_of_heat(entries)
         shown = (_told(name, **entry) for name, entry in entries.items() if name not in repeats)
         table.add_row(literal(unit), literal(", ".join(shown)))
-    return with_remainder(table, len(design.variables))
+    return with_remainder(table, len(units))
 
 
 def _declarations_of_heat(entries: Mapping[str, Any]) -> set[str]:

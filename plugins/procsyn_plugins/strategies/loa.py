@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from itertools import islice
 from typing import ClassVar
@@ -43,13 +43,21 @@ class Loa:
         cover(search)
         return self.iterate(search, ())
 
-    def iterate(self, search: Search, tangents: Iterable[Row]) -> Stop | None:
-        """Alternate between master and subproblems, from the solutions so far and further tangents."""
-        return _LoaRun(self, search, tangents).run()
+    def iterate(
+        self, search: Search, tangents: Iterable[Row], *, cold: bool = False, once: Collection[int] = ()
+    ) -> Stop | None:
+        """Alternate between master and subproblems, from the solutions so far and further tangents.
+
+        With `cold` no subproblem starts from another. The units of the columns `once` get one set of tangents.
+        """
+        return _LoaRun(self, search, tangents, cold, once).run()
 
 
 class _LoaRun:
-    def __init__(self, options: Loa, search: Search, tangents: Iterable[Row]) -> None:
+    def __init__(
+        self, options: Loa, search: Search, tangents: Iterable[Row], cold: bool, once: Collection[int]
+    ) -> None:
+        self._cold, self._once = cold, once
         self._options, self._search, self._tangents = options, search, list(tangents)
         self._tried = {solution.structure: solution for solution in search.solved()}
         self._iterations = 0
@@ -81,7 +89,7 @@ class _LoaRun:
         return Stop.ITERATION_LIMIT
 
     def _new_master(self) -> Master:
-        master = Master(self._search, self._options.penalty, self._has_envelopes)
+        master = Master(self._search, self._options.penalty, self._has_envelopes, self._once)
         for solution in self._tried.values():
             master.learn(solution)
         master.add_tangents(self._tangents)
@@ -109,7 +117,8 @@ class _LoaRun:
     def _solve(self, structures: Iterable[Structure]) -> bool:
         """Solve those that are new, and say whether there were any."""
         new = [structure for structure in structures if structure not in self._tried]
-        for solution in self._search.solve_all(new):
+        search = self._search
+        for solution in (search.solve(s, cold=True) for s in new) if self._cold else search.solve_all(new):
             self._tried[solution.structure] = solution
             self._master.learn(solution)
         return bool(new)

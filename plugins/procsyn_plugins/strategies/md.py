@@ -5,21 +5,34 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from procsyn import Search, Solution, Stop
+from procsyn.errors import unknown_name
+from procsyn.heat import is_in_network
 from procsyn.search import Row
 from procsyn_plugins.strategies.loa import Loa, cover
 
 
 @dataclass(frozen=True)
 class Md(Loa):
-    """Solve one flowsheet, suboptimize the absent units at its prices, then go on as LOA does."""
+    """Solve one flowsheet, suboptimize the absent units at its prices, then go on as LOA does.
+
+    Attributes:
+        scheme: Of the paper's Example 2, for the areas of a heat exchanger network. "a" starts each flowsheet
+            by simulation, and "b" linearizes each exchanger only once.
+    """
 
     name: ClassVar[str] = "md"
+    scheme: str = ""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.scheme not in ("", "a", "b"):
+            raise unknown_name("scheme", self.scheme, ["a", "b"])
 
     def run(self, search: Search) -> Stop | None:
         cover(search, until_first_design=True)
-        return self.iterate(
-            search, [row for existing in search.ranked()[:1] for row in _absent_units(search, existing)]
-        )
+        rows = [row for existing in search.ranked()[:1] for row in _absent_units(search, existing)]
+        once = {c.column for c in search.choices if self.scheme == "b" and is_in_network(c.name)}
+        return self.iterate(search, rows, cold=self.scheme == "a", once=once)
 
 
 def _absent_units(search: Search, existing: Solution) -> Iterator[Row]:

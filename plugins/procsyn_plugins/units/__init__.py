@@ -10,6 +10,7 @@ from procsyn_plugins.units.energy import EnergyDemand, EnergySupply
 from procsyn_plugins.units.equilibrium_reactor import EquilibriumReactor
 from procsyn_plugins.units.exchanger import Exchanger
 from procsyn_plugins.units.flash import Flash
+from procsyn_plugins.units.heat_stream import HeatStream
 from procsyn_plugins.units.heaters import Cooler, Furnace, Heater, HeatOrCool
 from procsyn_plugins.units.junctions import Bypass, Mixer, Splitter
 from procsyn_plugins.units.kinetic_reactor import CSTR
@@ -45,6 +46,7 @@ __all__ = [
     "Flash",
     "Furnace",
     "HeatOrCool",
+    "HeatStream",
     "Heater",
     "Membrane",
     "Mixer",
@@ -90,6 +92,7 @@ def procsyn_units() -> list[type[Unit]]:
         HeatOrCool,
         Furnace,
         Exchanger,
+        HeatStream,
         Pump,
         Valve,
         Compressor,

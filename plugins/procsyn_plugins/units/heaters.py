@@ -11,7 +11,7 @@ from procsyn_plugins.units import guthrie
 from procsyn_plugins.units.costing import Equipment
 from procsyn_plugins.units.specs import one_way, positive
 from procsyn_plugins.units.streams import carry, lose_pressure, saturation, start, within
-from procsyn_plugins.units.utilities import fire, serve, serve_either_way
+from procsyn_plugins.units.utilities import buys_exchanger, fire, serve, serve_either_way
 
 _FIRST_STEP = 500.0
 """With nothing to go by, the estimate moves this much heat, J/mol."""
@@ -87,8 +87,12 @@ class _ShellAndTube(_OneSided):
         coefficient = positive(unit, "heat_transfer_coefficient", self.heat_transfer_coefficient, "W/m^2/K")
         ends = inlet.temperature, outlet.temperature
         difference = serve(unit, "heat", "heating" if self._sign > 0 else "cooling", duty, *ends)
-        area = unit.capacity("area", duty / (coefficient * difference), "m^2")
-        self.invest(unit, guthrie.exchanger(unit, area, inlet.pressure), area, "m^2")
+        self._buy(unit, duty / (coefficient * difference))
+
+    def _buy(self, unit: UnitModel, needed: Expression) -> None:
+        if buys_exchanger(unit, "heat"):
+            area = unit.capacity("area", needed, "m^2")
+            self.invest(unit, guthrie.exchanger(unit, area, unit["inlet"].pressure), area, "m^2")
 
 
 class Heater(_ShellAndTube):
@@ -135,8 +139,7 @@ class HeatOrCool(_ShellAndTube):
         inlet, outlet, duty = unit["inlet"], unit["outlet"], self._duty(unit)
         coefficient = positive(unit, "heat_transfer_coefficient", self.heat_transfer_coefficient, "W/m^2/K")
         conductance = serve_either_way(unit, "heat", duty, outlet.temperature, inlet.temperature)
-        area = unit.capacity("area", conductance / coefficient, "m^2")
-        self.invest(unit, guthrie.exchanger(unit, area, inlet.pressure), area, "m^2")
+        self._buy(unit, conductance / coefficient)
 
     def diagnose(self, unit: UnitModel) -> Iterator[str]:
         return iter(())

@@ -2,15 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from pyomo.core import sqrt, value
 
 from procsyn import Expression, ProblemError, Range, UnitModel
 from procsyn.errors import located
+from procsyn.graph.unit import Side
 from procsyn_plugins.properties.maths import logistic
-
-Side = Literal["heating", "cooling"]
 
 _GRACE, _WIDTH = 2.0, 0.4
 """The step to the next level is smooth: centred this far beyond the approach, and about this wide, K."""
@@ -35,7 +34,7 @@ def serve(
     """
     _declare(unit, name, side, duty, supply, target)
     difference, chosen = _charge(unit, side, duty, supply, target)
-    unit.report(f"{name} utility", lambda: chosen() or "none")
+    _name_utility(unit, name, lambda: chosen() or "none")
     return difference
 
 
@@ -43,7 +42,7 @@ def fire(unit: UnitModel, name: str, duty: Expression, supply: Expression, targe
     """Like `serve`, at the price of the hottest utility whatever the temperature."""
     hottest = _declare(unit, name, "heating", duty, supply, target)
     unit.operating_cost(hottest.price * duty, "heating")
-    unit.report(f"{name} utility", lambda: hottest.name)
+    _name_utility(unit, name, lambda: hottest.name)
 
 
 def serve_either_way(
@@ -66,8 +65,13 @@ def serve_either_way(
         difference, chosen = _charge(unit, side, part, temperature, temperature)
         conductance += part / difference
         choices.append(chosen)
-    unit.report(f"{name} utility", lambda: choices[0]() or choices[1]() or "none")
+    _name_utility(unit, name, lambda: choices[0]() or choices[1]() or "none")
     return conductance
+
+
+def buys_exchanger(unit: UnitModel, name: str) -> bool:
+    """Whether the unit pays for the exchanger of this heat itself, and no network does."""
+    return unit.integration(name) not in ("network", "areas")
 
 
 def buy_power(unit: UnitModel, power: Expression) -> None:
@@ -90,12 +94,17 @@ def above(difference: Expression, floor: float) -> Expression:
     return floor + (excess + sqrt(excess**2 + 0.01)) / 2
 
 
+def _name_utility(unit: UnitModel, name: str, read: Callable[[], str]) -> None:
+    if unit.integration(name) == "none":
+        unit.report(f"{name} utility", read)
+
+
 def _declare(
     unit: UnitModel, name: str, side: Side, duty: Expression, supply: Expression, target: Expression
 ) -> _Level:
     """Declare the heat, and keep its target within reach of the last utility, which is returned."""
     sign, levels = _levels(unit, side)
-    unit.heat(name, sign * duty, supply, target)
+    unit.heat(name, sign * duty, supply, target, side=side)
     limit = f"{value(sign * (levels[-1].reach - _approach(unit))):g} K"
     reach = Range(high=limit) if sign > 0 else Range(low=limit)
     unit.specify(f"for {levels[-1].name}, its temperature", target, reach, "K")

@@ -16,6 +16,8 @@ from procsyn_plugins.outside import finite
 
 _FIRST_SLICE, _LONGEST_SLICE = 0.5, 4.0
 _POOL = 10
+_LARGEST_TREE = 100_000
+"""SCIP simplifies expressions without looking at its clock. With more nodes that can take minutes."""
 _CAUTIOUS = {
     "misc/allowstrongdualreds": False,
     "misc/allowweakdualreds": False,
@@ -99,7 +101,10 @@ def _model(problem: Reduced, scaling: Scaling, effort: Effort, run: Run) -> tupl
     limits = zip(kinds, *(side / sizes for side in problem.bounds), strict=True)
     unknowns = [scip.addVar(vtype=kind, lb=finite(low), ub=finite(high)) for kind, low, high in limits]
     inputs = [size * unknown for size, unknown in zip(sizes.tolist(), unknowns, strict=True)]
-    bodies = Tape(problem.bodies, problem.x).run(inputs, _algebra(pyscipopt))
+    tape = Tape(problem.bodies, problem.x)
+    if math.isfinite(effort.seconds) and _tree_size(tape, len(inputs)) > _LARGEST_TREE:
+        raise UnsupportedError
+    bodies = tape.run(inputs, _algebra(pyscipopt))
     *rows, objective = (
         pyscipopt.Expr() + body * (1 / size) if isinstance(body, float) else body * (1 / size)
         for body, size in zip(bodies, scaling.rows.tolist(), strict=True)
@@ -114,6 +119,15 @@ def _model(problem: Reduced, scaling: Scaling, effort: Effort, run: Run) -> tupl
         if math.isfinite(effort.cutoff):
             scip.setObjlimit(effort.cutoff / scaling.rows[-1])
     return scip, unknowns
+
+
+def _tree_size(tape: Tape, count: int) -> int:
+    """The nodes of the expressions, once what they share is written out. Constants come as floats."""
+
+    def grown(_: str, *operands: Any) -> int:
+        return 1 + sum(size for size in operands if isinstance(size, int))
+
+    return grown("", *tape.run([1] * count, {"other": grown}))
 
 
 def _algebra(pyscipopt: Any) -> Algebra:

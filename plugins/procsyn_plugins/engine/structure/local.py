@@ -58,6 +58,10 @@ class LocalProblem:
         return self._program.variables
 
     @property
+    def given(self) -> Solution | None:
+        return self._toolkit.given
+
+    @property
     def bounds(self) -> tuple[Vector, Vector]:
         return self._program.box
 

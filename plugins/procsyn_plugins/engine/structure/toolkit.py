@@ -2,6 +2,9 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
 
 from procsyn import Design, Outcome, Run, Solution
 from procsyn.search import Initializer, Structure, Vector
@@ -49,6 +52,15 @@ class Toolkit:
         self.ladder: list[Initializer] = [
             rung() for rung in sorted(rungs, key=lambda r: getattr(r, "order", 0))
         ]
+
+    @cached_property
+    def given(self) -> Solution | None:
+        """The design that the user starts from, in this program's columns."""
+        if not self.run.start:
+            return None
+        point = np.array([self.run.start.get(variable.name, np.nan) for variable in self.program.variables])
+        structure = tuple(round(np.nan_to_num(point[choice.column])) for choice in self.program.choices)
+        return Solution(structure, Outcome.CONVERGED, point=point)
 
     def verified(self, structure: Structure, point: Vector) -> Solved | None:
         """The solution at this point, if Pyomo agrees that it is feasible."""

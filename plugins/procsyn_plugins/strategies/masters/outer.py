@@ -1,7 +1,7 @@
 """The master problem of outer approximation, for models that need not be convex."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -28,10 +28,13 @@ class Master(HullProblem):
     master's objective is then an estimate and not a bound.
     """
 
-    def __init__(self, search: Search, penalty: float, with_envelopes: bool = False) -> None:
+    def __init__(
+        self, search: Search, penalty: float, with_envelopes: bool = False, once: Collection[int] = ()
+    ) -> None:
+        """The units of the columns `once` keep their first tangents, and get no others."""
         model = _with_envelopes(search) if with_envelopes else search.linear_model()
         super().__init__(search, model)
-        self._penalty = penalty
+        self._penalty, self._once = penalty, once
         self._tangents: list[_Tangent] = []
         self._points: list[list[float]] = []
 
@@ -46,7 +49,8 @@ class Master(HullProblem):
 
     def add_tangents(self, rows: Iterable[Row]) -> None:
         """Add linearizations. Each is in force only while its unit is present."""
-        new = [self._add(side) for row in rows for side in _upper_limits(row)]
+        done = {tangent.row.when for tangent in self._tangents}.intersection(self._once)
+        new = [self._add(side) for row in rows if row.when not in done for side in _upper_limits(row)]
         self._admit(new, self._points)
         self._tangents += new
 

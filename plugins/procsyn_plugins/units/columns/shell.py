@@ -13,7 +13,7 @@ from procsyn_plugins.units.columns.cascade import KINDS, Cascade
 from procsyn_plugins.units.costing import Equipment, power
 from procsyn_plugins.units.mass import hold_purity, least_purity
 from procsyn_plugins.units.specs import fraction, non_negative, number, positive
-from procsyn_plugins.units.utilities import serve
+from procsyn_plugins.units.utilities import buys_exchanger, serve
 
 _F_FACTOR = 1.2
 """The vapour's velocity times the square root of its density, SI."""
@@ -95,10 +95,14 @@ def end_exchangers(
     (cooling, top), (heating, bottom) = condenser, reboiler
     cold = serve(unit, "condenser", "cooling", cooling, top.temperature, top.temperature)
     hot = serve(unit, "reboiler", "heating", heating, bottom.temperature, bottom.temperature)
-    upper = unit.capacity("condenser area", cooling / (_CONDENSING * cold), "m^2")
-    lower = unit.capacity("reboiler area", heating / (_BOILING * hot), "m^2")
-    kettle = guthrie.exchanger(unit, lower, bottom.pressure, design=guthrie.KETTLE)
-    return guthrie.exchanger(unit, upper, top.pressure) + kettle
+    cost = 0
+    if buys_exchanger(unit, "condenser"):
+        upper = unit.capacity("condenser area", cooling / (_CONDENSING * cold), "m^2")
+        cost += guthrie.exchanger(unit, upper, top.pressure)
+    if buys_exchanger(unit, "reboiler"):
+        lower = unit.capacity("reboiler area", heating / (_BOILING * hot), "m^2")
+        cost += guthrie.exchanger(unit, lower, bottom.pressure, design=guthrie.KETTLE)
+    return cost
 
 
 def amount(unit: UnitModel, name: str, spec: Spec, measure: str = "") -> Any:

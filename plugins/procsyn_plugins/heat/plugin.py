@@ -1,0 +1,46 @@
+"""The hooks of heat integration. Its work is imported only for a problem that asks for it."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from procsyn import Model, PlantBuilder, Problem, Result, Run, hookimpl
+from procsyn.search import Strategy
+
+
+@hookimpl(tryfirst=True)  # so that other plugins, and the user's constraints, see what it adds
+def procsyn_extend_model(plant: PlantBuilder, block: Any, run: Run) -> None:
+    """Let the heat that units declare be exchanged, and buy only the rest."""
+    if plant.problem.integration.method != "none":
+        from procsyn_plugins.heat.integrating import integrate
+
+        integrate(plant, block, run)
+
+
+@hookimpl(tryfirst=True)
+def procsyn_solve(model: Model, strategy: Strategy, run: Run) -> Result | None:
+    """Under `auto`, a model with a network is searched from its targets."""
+    layout = getattr(getattr(model.pyomo, "extensions", None), "network_layout", None)
+    if layout is None or getattr(strategy, "name", "") != "auto":
+        return None
+    from procsyn_plugins.heat.network.strategy import solve_from_targets
+
+    return solve_from_targets(model, layout, strategy, run)
+
+
+@hookimpl(trylast=True)
+def procsyn_refine(problem: Problem, result: Result, run: Run) -> Result | None:
+    """The targets of the finished designs, if integration is sequential."""
+    if problem.integration.method != "sequential" or not result.designs:
+        return None
+    from procsyn_plugins.heat.sequential import with_targets
+
+    return with_targets(problem, result, run)
+
+
+@hookimpl(trylast=True)
+def procsyn_report(result: Result) -> Iterator[Any]:
+    """The best design's utilities and exchangers."""
+    from procsyn_plugins.heat.report import tables
+
+    for design in result.designs[:1]:
+        yield from tables(design)
