@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+PARALLEL ?= --numprocesses auto --maxprocesses 4 --dist loadfile
 
 .PHONY: demo test test-slow lint benchmark
 
@@ -7,10 +8,10 @@ demo: .venv/installed
 	$(BIN)/procsyn run examples/benzene-chlorination.toml
 
 test: .venv/installed-test
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest $(PARALLEL)
 
 test-slow: .venv/installed-test
-	$(BIN)/python -m pytest -m slow
+	$(BIN)/python -m pytest $(PARALLEL) -m slow
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .
@@ -28,6 +29,9 @@ benchmark: .venv/installed-idaes
 	$(BIN)/python benchmarks/recycles.py
 	$(BIN)/python benchmarks/robustness.py
 	$(BIN)/python benchmarks/idaes_cases.py
+	$(BIN)/python benchmarks/pinch_scaling.py
+	$(BIN)/python benchmarks/networks.py
+	$(BIN)/python benchmarks/heat_integration.py
 
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv

@@ -10,9 +10,11 @@ import logging
 import multiprocessing
 import os
 import shutil
+import signal
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 
 CASES = ["benzene-chlorination", "cyclohexane-oxidation", "hda-rigorous", "kaibel", "kaibel-physical"]
@@ -34,8 +36,7 @@ def bonmin(model, limit):
     import pyomo.environ as pyo
     from pyomo.repn.plugins.nl_writer import NLWriter
 
-    # Pyomo cannot estimate M through the property equations, so it gets one value for all.
-    pyo.TransformationFactory("gdp.bigm").apply_to(model, bigM=1e7)
+    pyo.TransformationFactory("gdp.bigm").apply_to(model, bigM=big_m(model))
     builder = casadi.NlpBuilder()
     with tempfile.TemporaryDirectory() as folder:
         with (path := Path(folder, "model.nl")).open("w") as file:
@@ -49,12 +50,31 @@ def bonmin(model, limit):
     return float(found["f"]) * (1 if model.objective.is_minimizing() else -1) if is_found else None
 
 
+def scip(model, limit):
+    import pyomo.environ as pyo
+
+    pyo.TransformationFactory("gdp.bigm").apply_to(model, bigM=big_m(model))
+    solver = pyo.SolverFactory("scip_direct")
+    found = solver.solve(model, timelimit=limit, load_solutions=False).problem
+    objective = found.upper_bound if model.objective.is_minimizing() else found.lower_bound
+    return objective if objective is not None and abs(objective) < 1e19 else None
+
+
+def big_m(model):
+    """Pyomo's own estimate, but it can make none through property equations. All then get one value."""
+    return None if hasattr(model.extensions, "network_rules") else 1e7
+
+
+PEERS = {"GDPopt LOA": gdpopt, "Bonmin": bonmin, "SCIP": scip}
+
+
 def work(case, solver, limit, pipe):
     import resource
 
     started = time.perf_counter()
     import procsyn
 
+    os.setpgrp()  # so that a solver's own process ends with it
     logging.disable(logging.CRITICAL)
     for stream in (1, 2):  # Bonmin prints from compiled code
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
@@ -64,7 +84,7 @@ def work(case, solver, limit, pipe):
         else:
             model = procsyn.build_model(procsyn.load(case))
             started = time.perf_counter()
-            outcome = (gdpopt if solver == "GDPopt LOA" else bonmin)(model, limit)
+            outcome = PEERS[solver](model, limit)
     except Exception as error:
         outcome = f"{type(error).__name__}: {str(error)[:60]}"
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
@@ -78,7 +98,8 @@ def measure(case, solver, limit):
     process = context.Process(target=work, args=(case, solver, limit, theirs))
     process.start()
     found = ours.recv() if ours.poll(limit + 45) else (limit, None, "no answer")
-    process.kill()
+    with suppress(ProcessLookupError):
+        os.killpg(process.pid, signal.SIGKILL)
     process.join()
     return found
 
@@ -88,11 +109,11 @@ def cell(seconds, megabytes, outcome):
     return f"{text} in {seconds:.0f} s" + (f", {megabytes:.0f} MB" if megabytes else "")
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cases", nargs="*", default=CASES)
-    parser.add_argument("--limit", type=int, default=120, help="seconds for each solver")
-    parser.add_argument("--solvers", nargs="+", default=SOLVERS, choices=SOLVERS)
+def main(description=__doc__, cases=CASES, solvers=SOLVERS, limit=120):
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("cases", nargs="*", default=cases)
+    parser.add_argument("--limit", type=int, default=limit, help="seconds for each solver")
+    parser.add_argument("--solvers", nargs="+", default=solvers, choices=["procsyn", *PEERS])
     arguments = parser.parse_args()
     if "GDPopt LOA" in arguments.solvers and not shutil.which("cbc"):
         sys.exit("GDPopt needs CBC on the PATH. On Debian: apt-get install coinor-cbc")

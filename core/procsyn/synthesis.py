@@ -52,7 +52,7 @@ class Synthesis:
         library: The unit types to draw on. By default all that are registered.
         exclude: Streams to rule out, each from a unit or port to another.
         unconditioned: Likewise, streams that get no heater, cooler, pump, compressor or valve.
-        heat_recovery: Whether a hot reactor's effluent may heat its feed.
+        heat_recovery: Whether a plant with hot reactors gets a feed-effluent exchanger and utility targets.
         rigorous: Whether the designs found with shortcut units are optimized again with rigorous ones.
     """
 

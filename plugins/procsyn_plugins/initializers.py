@@ -66,6 +66,7 @@ class Magnitudes:
     def starts(self, attempt: Attempt) -> Iterator[Vector]:
         point, (lower, upper) = attempt.follow_graph(), attempt.bounds
         unset = [j for j in attempt.handles if abs(point[j]) < 1e-6 and upper[j] - lower[j] > _MAGNITUDES[-1]]
+        unset = [j for j in unset if attempt.is_rigorous or lower[j] < 0]
         for size, column, sign in product(_MAGNITUDES, unset, (1, -1)):
             if not lower[column] < sign * size < upper[column]:
                 continue

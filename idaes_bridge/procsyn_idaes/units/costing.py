@@ -9,6 +9,7 @@ from typing import Any
 from idaes.core import UnitModelBlockData, UnitModelCostingBlock
 from idaes.core.base.costing_base import UnitModelCostingBlockData
 from idaes.models.costing.SSLW import SSLWCosting, SSLWCostingData
+from idaes.models.unit_models.heater import HeaterData
 from pyomo.core import Block
 from pyomo.core.base.units_container import units
 
@@ -84,6 +85,9 @@ def charge_utilities(unit: UnitModel, block: Any) -> None:
         watts, kelvins = factor(scales("power"), "W"), factor(scales("temperature"), "K")
         if (heat := _transfer(volume, "heat")) is not None:
             first, last = (kelvins * state.temperature for state in _ends(volume))
+            if equipment is block and isinstance(block, HeaterData) and unit.has_properties:
+                with suppress(ProblemError):  # told by its streams, heat integration follows its phases
+                    first, last = unit["inlet"].temperature, unit["outlet"].temperature
             serve_either_way(unit, f"{prefix}duty", watts * heat, last, supply=first)
         if (work := _transfer(volume, "work")) is not None:
             buy_power(unit, watts * work)

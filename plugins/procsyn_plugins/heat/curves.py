@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from pyomo.core import value
 
-from procsyn import Duty, Expression, Range, State, Unit, UnitModel
+from procsyn import Duty, Expression, State, Unit, UnitModel
 from procsyn_plugins.properties.flashing import flash
 from procsyn_plugins.properties.maths import logistic
 from procsyn_plugins.units.streams import carry, flows, put, start
@@ -30,15 +30,15 @@ class Curve(Unit):
     outlets = ()
 
     def build(self, unit: UnitModel) -> None:
-        inlet, outlet, limits = self.inlet, self.outlet, Range(-0.1, 1.1)
+        inlet, outlet = self._ends
         first, rest = (unit.variable(name, None, shown=False) for name in ("onset", "rest"))
-        first.bounds = rest.bounds = limits.low, limits.high
+        first.bounds = rest.bounds = -0.1, 1.1
         early = self._point(unit, KINKS[0], first)
         late = self._point(unit, KINKS[1], first + rest * (1 - first))
         changes = early.vapour_fraction - inlet.vapour_fraction, outlet.vapour_fraction - late.vapour_fraction
         unit.equation(KINKS[0], self._sign * changes[0] == _NOTICED * (_LATEST - first))
         unit.equation(KINKS[1], self._sign * changes[1] == _NOTICED * (rest - _EARLIEST))
-        unit.parts |= {"first": first, "rest": rest, "states": (early, late)}
+        unit.parts.update(first=first, rest=rest, states=(early, late))
 
     def estimate(self, unit: UnitModel) -> None:
         sign, entering, leaving = value(self._sign), *(value(s.vapour_fraction) for s in self._ends)

@@ -18,9 +18,9 @@ def procsyn_extend_model(plant: PlantBuilder, block: Any, run: Run) -> None:
 
 @hookimpl(tryfirst=True)
 def procsyn_solve(model: Model, strategy: Strategy, run: Run) -> Result | None:
-    """Under `auto`, a model with a network is searched from its targets."""
+    """A model with a network is searched from its targets, unless the strategy has a start of its own."""
     layout = getattr(getattr(model.pyomo, "extensions", None), "network_layout", None)
-    if layout is None or getattr(strategy, "name", "") != "auto":
+    if layout is None or getattr(strategy, "name", "") not in ("auto", "md", "loa"):
         return None
     from procsyn_plugins.heat.network.strategy import solve_from_targets
 

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from procsyn import Design, Model, Problem, Result, Run, Status, Superstructure
-from procsyn.graph.values import Range
 from procsyn.quantities import conversion
 from procsyn_plugins.heat.collecting import SIDES
 from procsyn_plugins.heat.tables import duties_of, pieces_of
@@ -55,7 +54,7 @@ def _targets(problem: Problem, design: Design, duties: list[tuple[str, str]], ru
     graph.parameters |= problem.graph.parameters
     for name in problem.graph.variables:
         entry = design.variables[""][name]
-        graph.variable(name, Range(*[f"{entry['value']!r} {entry['measure']}"] * 2))
+        graph.parameters[name] = f"{entry['value']!r} {entry['measure']}"
     streams = (stream for duty in duties for stream in pieces_of(design, *duty, problem.seconds_per_year))
     for number, stream in enumerate(streams):
         graph.add(f"stream {number}", HeatStream(stream.supply, stream.target, heat=stream.heat))

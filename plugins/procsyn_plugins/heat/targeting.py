@@ -86,7 +86,8 @@ class _Recovery(Unit):
         ]
         levels = unit.parts["levels"] = list(settings.levels(self.plant))
         for level in levels:
-            bought = unit.parts[f"load of {level.name}"] = unit.variable(level.name, Range(low=0), "W")
+            bought = unit.parts[f"load of {level.name}"] = unit.variable(level.name, None, "W")
+            bought.setlb(0)  # as a Range it would be a handle, for initializers to try settings of
             unit.fixed_cost(level.price * bought, "heating" if level.is_hot else "cooling")
             bands.append(_utility_band(level, bought, to_utility - (approach if level.is_hot else 0), span))
         unit.parts["bands"] = bands

@@ -20,6 +20,10 @@ class UtilityTable(Table):
     """At which it is supplied."""
     price: Annotated[Any, value("USD/J")] = None
     """Such as "8 USD/GJ"."""
+    leaves: Annotated[Any, value("K")] = None
+    """For heat integration: the temperature at which it is returned. By default it is isothermal."""
+    film: Annotated[Any, value("W/m^2/K")] = None
+    """For a network: its film coefficient."""
 
 
 class UtilitiesTable(Table):

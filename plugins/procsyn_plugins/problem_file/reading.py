@@ -134,7 +134,9 @@ def _problem(file: ProblemFile, graph: Superstructure, synthesis: Synthesis | No
                 economics = replace(economics, **{key: given})
             else:
                 problem = replace(problem, **{key: given})
-    return replace(problem, economics=economics)
+    with at("heat_integration"):
+        integration = file.heat_integration.settings() if file.heat_integration else None
+    return replace(problem, economics=economics, heat_integration=integration)
 
 
 def _measures(table: MeasuresTable | None) -> Measures | None:
@@ -151,7 +153,7 @@ def _utilities(table: UtilitiesTable) -> Economics:
     for side in ("heating", "cooling"):
         known = {utility.name: utility for utility in getattr(Economics(), side) if table.built_in}
         for name, entry in getattr(table, side).items():
-            if name not in known and len(entry.given()) < 2:
+            if name not in known and len(entry.given("temperature", "price")) < 2:
                 hint = f" {unknown_name('built-in utility', name, known)}" if known else ""
                 raise fault(f"A new utility needs a temperature and a price.{hint}", side, name)
             known[name] = replace(known.get(name, Utility(name, 0, 0)), **entry.given())
@@ -182,4 +184,5 @@ def _other_subjects(file: ProblemFile, problem: Problem) -> Iterator[tuple[str, 
             yield subject, keys
     for kind in ("parameter", "variable"):
         yield from ((f"{kind.title()} {name!r}", (f"{kind}s", name)) for name in getattr(file, f"{kind}s"))
+    yield "Heat integration", ("heat_integration",)
     yield "The material's", ("material",)

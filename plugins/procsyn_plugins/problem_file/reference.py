@@ -21,6 +21,8 @@ _HEADINGS = {
     "Properties": "[properties]",
     "Constants": "[properties.constants.COMPONENT]",
     "Synthesis": "[synthesis]",
+    "HeatIntegration": "[heat_integration]",
+    "ExchangerCost": "[heat_integration.cost], [heat_integration.heater_cost]",
     "Utilities": "[utilities]",
     "Utility": "[utilities.heating.NAME], [utilities.cooling.NAME]",
     "Economics": "[economics]",

@@ -14,6 +14,7 @@ from procsyn_plugins.problem_file.drawing_tables import (
     StreamTable,
     UnitTable,
 )
+from procsyn_plugins.problem_file.heat_tables import HeatIntegrationTable
 from procsyn_plugins.problem_file.kinds import (
     ByComponent,
     ByPair,
@@ -215,7 +216,7 @@ class SynthesisTable(Table):
     unconditioned: list[Link] = Field(default_factory=list)
     """Streams that get no heater, cooler, pump, compressor or valve."""
     heat_recovery: bool = True
-    """Whether a hot reactor's effluent may heat its feed."""
+    """Whether a plant with hot reactors gets a feed-effluent exchanger and utility targets."""
     rigorous: bool = True
     """Whether the best designs with shortcut columns are optimized again with rigorous ones."""
 
@@ -237,13 +238,16 @@ class Heading(Table):
     """Whether a bare number may stand for a quantity, in SI units. A unit's arguments always may."""
 
 
-_Properties: TypeAlias = Annotated[
-    PropertiesTable,
-    BeforeValidator(
+def _or_method(table: Any) -> BeforeValidator:
+    """Lets a word stand for a table that has only its method."""
+    return BeforeValidator(
         lambda given: {"method": given} if isinstance(given, str) else given,
-        json_schema_input_type=str | PropertiesTable,
-    ),
-]
+        json_schema_input_type=str | table,
+    )
+
+
+_Properties: TypeAlias = Annotated[PropertiesTable, _or_method(PropertiesTable)]
+_Integration: TypeAlias = Annotated[HeatIntegrationTable | None, _or_method(HeatIntegrationTable)]
 _Measures: TypeAlias = Annotated[MeasuresTable | None, kinds.or_none(MeasuresTable)]
 _Objective: TypeAlias = Annotated[
     Any, word("annual cost", "profit", "net present value", npv="net present value")
@@ -273,6 +277,8 @@ class ProblemFile(Heading):
     """In place of that: several reactors by name, in the order of the process."""
     synthesis: SynthesisTable | None = None
     """Options of generation. With streams and no reactions, nothing is generated unless this is there."""
+    heat_integration: _Integration = None
+    """A method such as "targets" or "network"; or a table."""
     utilities: UtilitiesTable = Field(default_factory=UtilitiesTable)
     """Their temperatures and prices."""
     economics: EconomicsTable = Field(default_factory=EconomicsTable)

@@ -4,7 +4,16 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from procsyn import Economics, Material, Problem, ProblemError, Run, Superstructure, Synthesis
+from procsyn import (
+    Economics,
+    HeatIntegration,
+    Material,
+    Problem,
+    ProblemError,
+    Run,
+    Superstructure,
+    Synthesis,
+)
 from procsyn.errors import located
 from procsyn.graph.elements import End, Node, Rule, Stream
 from procsyn.graph.logic import Plain, Present
@@ -13,6 +22,7 @@ from procsyn_plugins.generation.terminals import is_open
 from procsyn_plugins.problem_file.cost_tables import EconomicsTable
 from procsyn_plugins.problem_file.drawing_tables import UnitTable
 from procsyn_plugins.problem_file.encoding import Encoder
+from procsyn_plugins.problem_file.heat_tables import as_table
 from procsyn_plugins.problem_file.layout import text_from
 from procsyn_plugins.problem_file.reading import read
 from procsyn_plugins.problem_file.registered import arguments_of, name_of, parameters_of
@@ -64,6 +74,7 @@ def _data(problem: Problem, run: Run) -> dict[str, Any]:
         "variables": encode.each(graph.variables),
         "measures": encode(problem.measures),
         "material": _material(graph.material, encode),
+        "heat_integration": problem.heat_integration and _integration(problem.integration, encode),
         **_economics(problem, encode),
         **_units(graph, skeleton, encode, run),
         "streams": list(_streams(graph, skeleton, encode)),
@@ -107,6 +118,10 @@ def _economics(problem: Problem, encode: Encoder) -> dict[str, Any]:
                 raise ProblemError(f"Two utilities for {side} have one name. Rename one.")
     terms = {key: given[key] for key in keys_of(EconomicsTable) if key in given}
     return {"economics": encode.each(terms), "utilities": utilities}
+
+
+def _integration(settings: HeatIntegration, encode: Encoder) -> dict[str, Any]:
+    return encode.each(as_table({"method": settings.method} | arguments_of(settings)))
 
 
 def _unspent(synthesis: Synthesis, graph: Superstructure) -> Synthesis:

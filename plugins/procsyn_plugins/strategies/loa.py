@@ -48,7 +48,7 @@ class Loa:
     ) -> Stop | None:
         """Alternate between master and subproblems, from the solutions so far and further tangents.
 
-        With `cold` no subproblem starts from another. The units of the columns `once` get one set of tangents.
+        With `cold` no subproblem starts from another. The units of the columns `once` are linearized once.
         """
         return _LoaRun(self, search, tangents, cold, once).run()
 

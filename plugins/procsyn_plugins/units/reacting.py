@@ -10,13 +10,14 @@ from pyomo.core import Var, value
 
 from procsyn import Expression, Offer, ProblemError, Range, Spec, Task, UnitModel, Value
 from procsyn.errors import unknown_name
+from procsyn.graph.unit import Side
 from procsyn.properties import PhaseKind
 from procsyn_plugins.units import guthrie
 from procsyn_plugins.units.chemistry import Chemistry, Mixture
 from procsyn_plugins.units.costing import Equipment
 from procsyn_plugins.units.kinetics import Reaction
 from procsyn_plugins.units.streams import other_phase
-from procsyn_plugins.units.utilities import Side, serve, serve_either_way
+from procsyn_plugins.units.utilities import serve, serve_either_way
 
 EXTENTS, HEATS = (-1e4, 1e4), (-1e7, 1e7)
 """Bounds for each mol of feed, in mol and J. Reactions that undo each other can have large extents."""

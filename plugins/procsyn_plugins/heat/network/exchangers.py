@@ -12,7 +12,7 @@ from procsyn_plugins.units.costing import power
 
 ENDS = ("hot inlet", "hot outlet", "cold inlet", "cold outlet")
 
-_SMALL_AREA, _ROUNDED_AREA = 1e-6, 1.0
+_SMALL_AREA, _ROUNDED_AREA = 1e-6, 0.1
 """Below these the cost of an area is linear, for a discrete and for a continuous exchanger, m^2."""
 _LEAST_DIFFERENCE, _SHORTFALL = 0.1, 0.01  # K
 

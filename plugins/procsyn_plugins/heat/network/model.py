@@ -9,7 +9,7 @@ from pyomo.core import Constraint, Var, value
 
 from procsyn import Expression, PlantBuilder, Problem, ProblemError, Unit, UnitModel
 from procsyn.heat import NETWORK
-from procsyn_plugins.heat.collecting import Line, Load, as_declared
+from procsyn_plugins.heat.collecting import Line, Load, as_declared, zero_while_absent
 from procsyn_plugins.heat.network.exchangers import Area, Match
 from procsyn_plugins.heat.network.stating import film_of, terms_of
 from procsyn_plugins.heat.network.terms import REQUIRED_SHARE, Place, Terms
@@ -24,10 +24,17 @@ _IDLE = 1.0
 class Side(NamedTuple):
     """A stream of the network. Its line holds while its unit is present."""
 
-    unit: str
+    load: Load
     line: Line
-    is_hot: bool
     film: Expression
+
+    @property
+    def unit(self) -> str:
+        return self.load.duty.unit
+
+    @property
+    def is_hot(self) -> bool:
+        return self.load.is_hot
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,10 +57,7 @@ def name_of(place: Place) -> str:
 def add_network(plant: PlantBuilder, loads: Sequence[Load], block: Any) -> None:
     """Add the stages, then the exchangers, then the rules between them."""
     terms = terms_of(plant, loads)
-    streams = {
-        load.name: Side(load.duty.unit, load.safe_line(as_declared), load.is_hot, film_of(plant, load))
-        for load in loads
-    }
+    streams = {load.name: Side(load, load.safe_line(as_declared), film_of(plant, load)) for load in loads}
     hot, cold = ([name for name, side in streams.items() if side.is_hot == kind] for kind in (True, False))
     places = list(terms.places(hot, cold))
     if len(places) > MAX_PLACES:
@@ -76,8 +80,7 @@ def add_network(plant: PlantBuilder, loads: Sequence[Load], block: Any) -> None:
     rules = _discrete_rules(layout) if is_discrete else _continuous_rules(layout)
     block.network_rules = Constraint(range(len(rules)), rule=lambda _, index: rules[index])
     _require(plant, layout)
-    if is_discrete:
-        block.network_layout = layout
+    block.network_layout = layout
 
 
 class _Stages:
@@ -201,9 +204,12 @@ def _continuous_rules(layout: Layout) -> list[Any]:
 
 def _require(plant: PlantBuilder, layout: Layout) -> None:
     for pair in layout.terms.required:
-        hot, cold = (
-            plant.read(side.unit, lambda _, s=side: s.line.heat) for side in map(layout.streams.get, pair)
-        )  # type: ignore[misc,union-attr]
+        hot, cold = (_heat(plant, layout.streams[name]) for name in pair)
         passed = sum(duty for place, duty in layout.duties.items() if place[:2] == pair)
         least = REQUIRED_SHARE * hot * cold / (hot + cold + (0 if is_data(hot, cold) else _IDLE))
         plant.constrain(NETWORK, f"{pair[0]} must heat {pair[1]}", [passed >= least])
+
+
+def _heat(plant: PlantBuilder, side: Side) -> Expression:
+    """Zero while its unit is absent."""
+    return side.load.whole(zero_while_absent(plant)).heat

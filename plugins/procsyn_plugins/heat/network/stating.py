@@ -31,8 +31,8 @@ def terms_of(plant: PlantBuilder, loads: Sequence[Load]) -> Terms:
         forbidden = {pair for given in setting.forbid for pair in _pairs(plant, given, loads, levels)}
     with located("Heat integration: require"):
         required = [_one_pair(plant, given, loads, forbidden) for given in setting.require]
-    laws = (_law(plant, cost) for cost in (setting.cost, setting.heater_cost or setting.cost))
-    return Terms(levels, stages, approach, to_utility, *laws, setting.mean, forbidden, required)  # type: ignore[call-arg]
+    exchanger, heater = _law(plant, setting.cost), _law(plant, setting.heater_cost or setting.cost)
+    return Terms(levels, stages, approach, to_utility, exchanger, heater, setting.mean, forbidden, required)
 
 
 def film_of(plant: PlantBuilder, load: Load) -> Expression:
@@ -54,14 +54,14 @@ def _law(plant: PlantBuilder, cost: ExchangerCost | None) -> Law:
         law = Law(plant.value(cost.fixed, "USD/yr"), plant.value(cost.factor, "USD/yr"), cost.exponent)
         if min(value(law.fixed), value(law.factor)) < 0 or not 0 < law.exponent <= 2:
             raise ProblemError("Its amounts cannot be negative, and its exponent is above 0 and at most 2.")
-    return law
+    return law._replace(fixed=0.0) if problem.integration.method == "areas" else law
 
 
 def _pairs(
     plant: PlantBuilder, given: tuple[str, str], loads: Sequence[Load], levels: Sequence[Level]
 ) -> Iterator[tuple[str, str]]:
     """The hot and the cold name, in whichever order the user wrote them."""
-    sides = []
+    sides: list[list[Load | Level]] = []
     for name in given:
         check_name(name, plant.duties, [level.name for level in levels])
         own = [load for load in loads if names(name, load.duty.unit, load.duty.name)]

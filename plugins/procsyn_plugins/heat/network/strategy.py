@@ -5,7 +5,7 @@ fixed streams and optimized together with the flowsheet, until that no longer pa
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
@@ -13,7 +13,7 @@ from typing import Any, ClassVar
 import numpy as np
 from pyomo.core import value
 
-from procsyn import Design, Model, Result, Run, Search, Solution
+from procsyn import Design, Model, Result, Run, Search, Solution, Stop
 from procsyn.search import Strategy, Vector
 from procsyn_plugins.heat.network.model import Layout
 from procsyn_plugins.heat.network.search import find_networks
@@ -23,26 +23,34 @@ from procsyn_plugins.heat.streams import Stream
 
 _FOR_NETWORKS = 0.5
 """The share of a time limit that the targets leave."""
+_FLOWSHEETS = 5
+"""The fewest that are given networks. Area costs often change their order."""
+_IDLE = 10.0  # W
+_LENIENCE = 0.3
+"""Rounded targets may be this far inside an approach, K. Optimizing the flowsheet again mends that."""
 _ROUNDS, _GAIN, _EFFORT = 3, 1e-5, 0.2
 _NEGLIGIBLE, _RESERVE = 1e-5, 1.5
 """A share of the largest heat; and the seconds kept back to check the last networks."""
 
 
 def solve_from_targets(model: Model, layout: Layout, strategy: Strategy, run: Run) -> Result:
-    """Search the targets with `strategy`, and the networks from what it finds."""
+    """`auto` gives networks to several flowsheets. Another strategy goes on from that of the best."""
+    is_auto = strategy.name == "auto"
     problem = layout.problem
     setting = replace(problem.integration, method="targets", forbid=(), require=())
     problem = replace(problem, heat_integration=setting)
     simpler = run.registry.first("model", Model, problem=problem, graph=problem.graph, run=run)
     simpler = run.registry.first("reformulate", Model, model=simpler, form="gdp", run=run)
-    notes = list(run.notes)
-    with run.keeping_back(_FOR_NETWORKS):
-        targets = run.registry.first("solve", Result, model=simpler, strategy=strategy, run=run)
-    run.notes[:] = notes
+    notes, top, run.top = list(run.notes), run.top, max(run.top, _FLOWSHEETS) if is_auto else 1
+    try:
+        with run.keeping_back(_FOR_NETWORKS):
+            targets = run.registry.first("solve", Result, model=simpler, strategy=strategy, run=run)
+    finally:
+        run.notes[:], run.top = notes, top
     if not targets.designs:
         return replace(targets, bound=None)
-    run.note("auto searched the networks from the utility targets.")
-    networks = _FromTargets(layout, targets.designs)
+    run.note(f"{strategy.name} searched the networks from the utility targets.")
+    networks = _FromTargets(layout, targets.designs, None if is_auto else strategy)
     return run.registry.first("solve", Result, model=model, strategy=networks, run=run)
 
 
@@ -50,55 +58,71 @@ def solve_from_targets(model: Model, layout: Layout, strategy: Strategy, run: Ru
 class _FromTargets:
     layout: Layout
     designs: Sequence[Design]
+    then: Strategy | None
 
     name: ClassVar[str] = "networks"
 
-    def run(self, search: Search) -> None:
+    def run(self, search: Search) -> Stop | None:
         names = [variable.name for variable in search.variables]
         flowsheets = _Flowsheets(self.layout, search, math.ceil(search.top / len(self.designs)))
         for design in self.designs:
             flowsheets.improve(np.array([design.point.get(name, np.nan) for name in names]))
+        if self.then:
+            return self.then.run(search)
+        if not search.ranked():
+            search.note("The targets can be met, but no network was found. Try more stages.")
+        return Stop.TIME_LIMIT if search.time_left() <= _RESERVE else None
 
 
 class _Flowsheets:
     def __init__(self, layout: Layout, search: Search, keep: int) -> None:
         self._layout, self._search, self._keep = layout, search, keep
-        self._terms = _in_numbers(layout.terms)
+        self._offered: set[frozenset[tuple[str, str, int, int]]] = set()
         self._columns = {id(variable): column for column, variable in enumerate(search.variables)}
         lines = (side.line for side in layout.streams.values())
         self._is_fixed = is_data(*(part for line in lines for part in (line.heat, line.supply, line.target)))
+        self._terms = _in_numbers(layout.terms, 0.0 if self._is_fixed else _LENIENCE)
 
     def improve(self, flowsheet: Vector) -> None:
         """Give networks to the flowsheet at this point, which is NaN for all that belongs to a network."""
         is_network, reached, places = np.isnan(flowsheet), math.inf, list[Place]()
+        self._offered.clear()
         for _ in range(1 if self._is_fixed else _ROUNDS):
             best = min(self._solutions(flowsheet, places), key=lambda s: s.objective, default=None)
             if best is None or best.point is None or best.objective > reached - _GAIN * abs(best.objective):
                 return
             reached, flowsheet = best.objective, np.where(is_network, np.nan, best.point)
-            places = [p for p, y in self._layout.indicators.items() if best.point[self._column(y)] > 0.5]
+            places = [p for p, duty in self._layout.duties.items() if best.point[self._column(duty)] > _IDLE]
 
     def _solutions(self, flowsheet: Vector, start: Sequence[Place]) -> Iterator[Solution]:
         """A first network is checked at once, so that there is a design if the run is stopped."""
-        search, offered = self._search, set()
+        search = self._search
 
         def time_left() -> float:
             return max(search.time_left() - _RESERVE * bool(search.ranked()), 0.0)
 
         def offer(networks: Sequence[Network]) -> Iterator[Solution]:
             for network in networks:
-                if (places := frozenset(network.duties)) not in offered:
-                    offered.add(places)
+                if (order := _order(network.duties)) not in self._offered:
+                    self._offered.add(order)
                     yield search.offer(self._with(flowsheet, network.duties), estimate=True)
 
-        streams, found = self._streams(flowsheet), [Network(0.0, {})]
-        present = {stream.name for stream in streams}
-        terms = replace(self._terms, required=[p for p in self._terms.required if present.issuperset(p)])
-        if streams:
-            effort, found = 1.0 if self._is_fixed else _EFFORT, []
+        found: list[Network] = []
+        for streams in self._tables(flowsheet):
+            present, effort = {stream.name for stream in streams}, 1.0 if self._is_fixed else _EFFORT
+            terms = replace(self._terms, required=[p for p in self._terms.required if present.issuperset(p)])
             for found in find_networks(streams, terms, self._keep, time_left, start, effort):
                 yield from offer(found[:1] if self._is_fixed or not search.ranked() else [])
+            if found:
+                break
         yield from offer(found)
+
+    def _tables(self, flowsheet: Vector) -> Iterator[list[Stream]]:
+        """Its streams; and then without those that no utility can serve, which it may be able to idle."""
+        yield (streams := self._streams(flowsheet))
+        served = [stream for stream in streams if _has_utility(stream, self._terms)]
+        if not self._is_fixed and served != streams:
+            yield served
 
     def _streams(self, flowsheet: Vector) -> list[Stream]:
         with _holding(self._search.variables, flowsheet):
@@ -117,9 +141,12 @@ class _Flowsheets:
         return [stream for stream in found if abs(stream.heat) > least]
 
     def _with(self, flowsheet: Vector, duties: Mapping[Place, float]) -> Vector:
-        point = flowsheet.copy()
-        for place, indicator in self._layout.indicators.items():
-            point[self._column(indicator)] = place in duties
+        point, layout = flowsheet.copy(), self._layout
+        with _holding(self._search.variables, flowsheet):
+            absent = {name for name, there in layout.presences.items() if value(there) < 0.5}
+        is_discrete = layout.problem.integration.method == "network"
+        for place, indicator in layout.indicators.items():
+            point[self._column(indicator)] = place in duties if is_discrete else absent.isdisjoint(place[:2])
             point[self._column(self._layout.duties[place])] = duties.get(place, 0.0)
         return point
 
@@ -127,10 +154,37 @@ class _Flowsheets:
         return self._columns[id(variable)]
 
 
-def _in_numbers(terms: Terms) -> Terms:
+def _has_utility(stream: Stream, terms: Terms) -> bool:
+    sign = 1 if stream.is_hot else -1
+    return any(
+        min(sign * (stream.supply - level.target), sign * (stream.target - level.supply))
+        >= terms.utility_approach
+        for level in terms.utilities
+        if level.is_hot != stream.is_hot
+    )
+
+
+def _order(places: Collection[Place]) -> frozenset[tuple[str, str, int, int]]:
+    """Each exchanger's rank along its two streams. Shifting a network into other stages leaves it alone."""
+
+    def rank(name: str, stage: int) -> int:
+        return len({other.stage for other in places if name in other[:2] and 0 < other.stage < stage})
+
+    return frozenset((hot, cold, rank(hot, stage), rank(cold, stage)) for hot, cold, stage in places)
+
+
+def _in_numbers(terms: Terms, lenience: float) -> Terms:
     levels = [Level(level.name, *map(value, level[1:5]), level.is_hot) for level in terms.utilities]  # type: ignore[call-arg]
     exchanger, heater = (Law(*map(value, law)) for law in (terms.exchanger, terms.heater))
-    return replace(terms, utilities=levels, exchanger=exchanger, heater=heater)
+    near, to_utility = (max(a - lenience, a / 2) for a in (terms.approach, terms.utility_approach))
+    return replace(
+        terms,
+        utilities=levels,
+        exchanger=exchanger,
+        heater=heater,
+        approach=near,
+        utility_approach=to_utility,
+    )
 
 
 @contextmanager
