@@ -67,3 +67,9 @@ class Exchange:
     hot_ends: tuple[float, float]
     cold_ends: tuple[float, float]
     area: float
+
+
+def stream_between(name: str, supply: float, target: float, heat: float, film: float | None = None) -> Stream:
+    """That of a unit. A change of pressure, or a solver's tolerance, can turn its temperatures around."""
+    first, last = sorted((supply, target), reverse=heat < 0)
+    return Stream(name, first, last, heat, film)

@@ -11,7 +11,7 @@ from procsyn.heat import NETWORK
 from procsyn.quantities import conversion
 from procsyn_plugins.heat.curves import KINKS
 from procsyn_plugins.heat.network.exchangers import ENDS
-from procsyn_plugins.heat.streams import Exchange, Stream
+from procsyn_plugins.heat.streams import Exchange, Stream, stream_between
 from procsyn_plugins.units import HeatStream
 
 _USUAL = Economics()
@@ -69,9 +69,7 @@ def pieces_of(design: Design, unit: str, name: str, seconds_per_year: float) -> 
     points = [(0.0, entries[f"{name} supply"]["value"]), *kinks, (1.0, entries[f"{name} target"]["value"])]
     for number, ((first, supply), (last, target)) in enumerate(pairwise(points), 1):
         if part := (last - first) * heat:
-            # A change of pressure can turn the temperature against the heat.
-            ends = sorted((supply, target), reverse=part < 0)
-            yield Stream(f"{unit}.{name}" + f" {number}" * bool(kinks), ends[0], ends[1], part)
+            yield stream_between(f"{unit}.{name}" + f" {number}" * bool(kinks), supply, target, part)
 
 
 def exchanges_of(design: Design, seconds_per_year: float = _YEAR) -> list[Exchange]:

@@ -19,7 +19,7 @@ from procsyn_plugins.heat.network.model import Layout
 from procsyn_plugins.heat.network.search import find_networks
 from procsyn_plugins.heat.network.terms import Law, Level, Network, Place, Terms
 from procsyn_plugins.heat.smooth import is_data
-from procsyn_plugins.heat.streams import Stream
+from procsyn_plugins.heat.streams import Stream, stream_between
 
 _FOR_NETWORKS = 0.5
 """The share of a time limit that the targets leave."""
@@ -125,20 +125,19 @@ class _Flowsheets:
             yield served
 
     def _streams(self, flowsheet: Vector) -> list[Stream]:
+        sides = self._layout.streams
         with _holding(self._search.variables, flowsheet):
-            found = [
-                Stream(
-                    name,
-                    value(side.line.supply),
-                    value(side.line.target),
-                    max(value(side.line.heat), 0.0) * (-1 if side.is_hot else 1),
-                    value(side.film),
-                )
-                for name, side in self._layout.streams.items()
+            found = {
+                name: [value(x) for x in (side.line.supply, side.line.target, side.line.heat, side.film)]
+                for name, side in sides.items()
                 if value(self._layout.presences[name]) > 0.5
-            ]
-        least = 0 if self._is_fixed else _NEGLIGIBLE * max((abs(s.heat) for s in found), default=0.0)
-        return [stream for stream in found if abs(stream.heat) > least]
+            }
+        largest = max((heat for _, _, heat, _ in found.values()), default=0.0)
+        return [
+            stream_between(name, supply, target, -heat if sides[name].is_hot else heat, film)
+            for name, (supply, target, heat, film) in found.items()
+            if heat > (0 if self._is_fixed else max(_NEGLIGIBLE * largest, _IDLE / 10))
+        ]
 
     def _with(self, flowsheet: Vector, duties: Mapping[Place, float]) -> Vector:
         point, layout = flowsheet.copy(), self._layout
