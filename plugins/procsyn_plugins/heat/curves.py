@@ -11,7 +11,7 @@ from procsyn_plugins.units.streams import carry, flows, put, start
 
 KINKS = ("start of phase change", "end of phase change")
 
-_NOTICED = 0.01
+_NOTICED = 0.002
 """A change of phase is noticed within this much vapour fraction."""
 _LATEST, _EARLIEST = 0.95, 0.05
 """With no change, it starts this far along the stream, and ends this far along the rest."""

@@ -5,7 +5,7 @@ comes, no more heat is taken than is given. A stream counts by its heat, and not
 that it may be isothermal.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -28,8 +28,11 @@ _MOST_BLUR, _FIRST_BLUR = 10.0, 5.0
 
 Ipopt's barrier lets it fall to zero slowly, and so follows the optimum from smooth corners to sharp ones.
 """
-_LEEWAY = 1e-7
-"""A share of all heat. Without it the rows beyond the last stream would read 0 >= 0."""
+_LEEWAY, _EXACT_LEEWAY = 1e-6, 1e-7
+"""A share of all heat. Without it the rows beyond the last stream would read 0 >= 0.
+
+It counts the utilities too. Such a row may have no other slope, and would be scaled by its rounding errors.
+"""
 
 
 class _Band(NamedTuple):
@@ -56,7 +59,7 @@ def add_targets(plant: PlantBuilder, loads: Sequence[Load]) -> None:
     """Add the unit that buys the utilities."""
     parts = plant.add(TARGETS, _Recovery(plant, loads)).parts
     bands, blur = parts["bands"], parts["blur"]
-    leeway = _LEEWAY * sum(band.heat if band.is_hot else -band.heat for band in bands if band.unit)
+    leeway = (_EXACT_LEEWAY if is_data(blur) else _LEEWAY) * _all_heat(bands)
     for band in bands:
         # Half the overall balance, which is zero, gives every row a slope to be scaled by.
         shares = (float(not b.is_hot) if b is band else b.share_above(band.candidate, blur) for b in bands)
@@ -92,6 +95,9 @@ class _Recovery(Unit):
             bands.append(_utility_band(level, bought, to_utility - (approach if level.is_hot else 0), span))
         unit.parts["bands"] = bands
         unit.equation("the utilities balance the streams", sum(band.heat for band in bands) == 0)
+        # It never binds. It gives the loads their bounds, which would else be guessed, and too low.
+        supplied, served = (_all_heat(b for b in bands if bool(b.unit) == kind) for kind in (False, True))
+        unit.equation("the utilities only serve the streams", supplied <= 2 * served + 1e3)
         for name, is_hot in (("hot utility", True), ("cold utility", False)):
             own = [unit.parts[f"load of {level.name}"] for level in levels if level.is_hot == is_hot]
             unit.report(f"total {name}", lambda own=own: float(value(sum(own))), "W")  # type: ignore[misc]
@@ -106,6 +112,10 @@ class _Recovery(Unit):
             needed = abs(value(sum(served)))
             for rank, level in enumerate(sorted(levels, key=lambda level: -sign * value(level.supply))):
                 put(unit.parts[f"load of {level.name}"], needed * (0.01 if rank else 1.0))
+
+
+def _all_heat(bands: Iterable[_Band]) -> Expression:
+    return sum(band.heat if band.is_hot else -band.heat for band in bands)
 
 
 def _band(load: Load, piece: Line, shift: Expression, least: Expression) -> _Band:

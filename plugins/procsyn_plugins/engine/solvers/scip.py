@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from procsyn import Run
-from procsyn.search import Answer
+from procsyn.search import Answer, Vector
 from procsyn_plugins.engine.solvers.threads import wait_for
 from procsyn_plugins.engine.structure.reduced import Reduced
 from procsyn_plugins.engine.structure.scaling import Scaling
@@ -18,6 +18,8 @@ _FIRST_SLICE, _LONGEST_SLICE = 0.5, 4.0
 _POOL = 10
 _LARGEST_TREE = 100_000
 """SCIP simplifies expressions without looking at its clock. With more nodes that can take minutes."""
+_INFINITY = 1e20
+"""SCIP takes any larger number for infinite, and may then call a feasible problem infeasible."""
 _CAUTIOUS = {
     "misc/allowstrongdualreds": False,
     "misc/allowweakdualreds": False,
@@ -46,7 +48,7 @@ class Effort(NamedTuple):
 def solve_globally(problem: Reduced, scaling: Scaling, effort: Effort, run: Run) -> Iterator[Answer]:
     """Solve within the declared bounds, answering every few seconds with what is known so far.
 
-    It yields nothing if SCIP lacks one of the problem's functions, or fails.
+    It yields nothing if SCIP lacks one of the problem's functions, cannot hold its numbers, or fails.
     """
     try:
         scip, unknowns = _model(problem, scaling, effort, run)
@@ -104,6 +106,8 @@ def _model(problem: Reduced, scaling: Scaling, effort: Effort, run: Run) -> tupl
     tape = Tape(problem.bodies, problem.x)
     if math.isfinite(effort.seconds) and _tree_size(tape, len(inputs)) > _LARGEST_TREE:
         raise UnsupportedError
+    if _overflows(tape, problem.box.clip(sizes)):
+        raise UnsupportedError
     bodies = tape.run(inputs, _algebra(pyscipopt))
     *rows, objective = (
         pyscipopt.Expr() + body * (1 / size) if isinstance(body, float) else body * (1 / size)
@@ -128,6 +132,20 @@ def _tree_size(tape: Tape, count: int) -> int:
         return 1 + sum(size for size in operands if isinstance(size, int))
 
     return grown("", *tape.run([1] * count, {"other": grown}))
+
+
+def _overflows(tape: Tape, point: Vector) -> bool:
+    """Whether a step at this typical point, such as exp(100) in a smooth switch, is beyond SCIP's numbers."""
+    steps: list[float] = []
+
+    def noted(name: str, *operands: float) -> float:
+        operation = ARITHMETIC.get(name) or getattr(np, name, None)
+        steps.append(operation(*map(np.float64, operands)) if operation else math.nan)
+        return steps[-1]
+
+    with np.errstate(all="ignore"):
+        tape.run(point.tolist(), {"other": noted})
+    return any(_INFINITY < abs(step) < math.inf for step in steps)
 
 
 def _algebra(pyscipopt: Any) -> Algebra:
