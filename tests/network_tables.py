@@ -9,10 +9,10 @@ def table(*rows):
     return [Stream(name, a, b, 1e3 * cp * (b - a), 1e3 * film) for name, a, b, cp, film in rows]
 
 
-def levels(hot, cold):
-    """Steam and water from supply, target, USD/(kW yr) and kW/(m^2 K)."""
-    rows = (("steam", *hot), ("water", *cold))
-    return [Level(name, a, b, price / 1e3, 1e3 * film, name == "steam") for name, a, b, price, film in rows]
+def levels(hot, cold, heating="steam"):
+    """A hot utility and water from supply, target, USD/(kW yr) and kW/(m^2 K)."""
+    rows = ((heating, *hot), ("water", *cold))
+    return [Level(name, a, b, price / 1e3, 1e3 * film, name == heating) for name, a, b, price, film in rows]
 
 
 def synheat():
@@ -60,5 +60,6 @@ def aromatics(approach=1):
         ("C5", 140, 300, 200, 0.6),
     )
     streams = table(*((name, a + 273.15, b + 273.15, cp, film) for name, a, b, cp, film in rows))
-    utilities, law = levels((603.15, 523.15, 60, 0.5), (288.15, 303.15, 6, 0.5)), Law(2000, 70, 1)
+    utilities = levels((603.15, 523.15, 60, 0.5), (288.15, 303.15, 6, 0.5), "hot oil")
+    law = Law(2000, 70, 1)
     return streams, Terms(utilities, 4, approach, approach, law, law, "chen")

@@ -16,7 +16,7 @@ import pluggy
 if TYPE_CHECKING:
     from pathlib import Path
 
-    from procsyn.graph.elements import PlantModel
+    from procsyn.graph.elements import PlantBuilder
     from procsyn.graph.superstructure import Superstructure
     from procsyn.graph.unit import Unit
     from procsyn.model import Model
@@ -160,7 +160,7 @@ def procsyn_check_graph(graph: Superstructure) -> Iterable[Finding] | None:
 
 
 @hookspec
-def procsyn_extend_model(plant: PlantModel, block: Any, run: Run) -> None:
+def procsyn_extend_model(plant: PlantBuilder, block: Any, run: Run) -> None:
     """Add to a fresh Pyomo `block` of the model, after the units and before the objective and bounds."""
 
 
