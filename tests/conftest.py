@@ -1,4 +1,9 @@
+import os
+
 from hypothesis import HealthCheck, Phase, settings
+
+# Parallel workers inherit a width of 80, which would wrap the reports.
+os.environ.pop("COLUMNS", None)
 
 # No shrinking: with a solver in each example it takes many minutes.
 settings.register_profile(

@@ -154,9 +154,9 @@ def test_names_stay_text_in_the_terminal(tmp_path):
 
 def test_check_and_cases():
     assert "methanol: no errors." in invoke("check", "methanol").stdout
-    assert [line.split()[0] for line in invoke("cases").stdout.splitlines() if line[0] != " "][:1] == [
-        "benzene-chlorination"
-    ]
+    names = [line.split()[0] for line in invoke("cases").stdout.splitlines() if line[0] != " "]
+    assert names == sorted(names)
+    assert {"benzene-chlorination", "methanol", "synheat"} <= set(names)
 
 
 # Two structures: a trivial one, then one on which a single iteration of Ipopt takes minutes.

@@ -24,6 +24,6 @@ def hot_utility(heater):
 
 
 def test_an_idaes_heater_has_the_targets_of_our_own():
-    assert hot_utility(
-        IdaesUnit(Heater, property_package=IdaesProperties.from_names(NAMES), specs={"heat_duty": procsyn.Range("1 kW", "1 MW")})
-    ) == pytest.approx(hot_utility(units.Heater()), rel=0.01)
+    package, duty = IdaesProperties.from_names(NAMES), procsyn.Range("1 kW", "1 MW")
+    theirs = IdaesUnit(Heater, property_package=package, specs={"heat_duty": duty})
+    assert hot_utility(theirs) == pytest.approx(hot_utility(units.Heater()), rel=0.01)
