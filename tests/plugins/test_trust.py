@@ -61,6 +61,12 @@ def test_random_models_agree_with_brute_force(seed):
     compare_with_brute_force(seed)
 
 
+@pytest.mark.parametrize("strategy", ["hull", "cutting-planes"])
+def test_a_large_variable_that_is_zero_in_the_first_design_keeps_its_size(strategy):
+    recipe = random_models.draw(9)
+    assert_solves(random_models.as_pyomo(recipe), strategy, random_models.brute_force(recipe), recipe.sign)
+
+
 @pytest.mark.parametrize(("seed", "strategy"), [(27, "bigm"), (77, "bigm"), (88, "hull"), (1044, "hull")])
 def test_models_on_which_an_unguarded_scip_gives_a_false_bound(seed, strategy):
     recipe = random_models.draw(seed)

@@ -50,12 +50,18 @@ def _largest_sibling(problem: Reduced, values: Vector) -> Vector:
 
 
 def column_sizes(
-    derivatives: Derivatives, slopes: Vector, values: Vector, box: Limits, limits: Limits
+    derivatives: Derivatives,
+    slopes: Vector,
+    values: Vector,
+    box: Limits,
+    limits: Limits,
+    spread: float = 100.0,
 ) -> Vector:
     """How large each variable is.
 
     One that is near zero says nothing of its own size, so it is taken to be as large as it must be to
-    matter in its rows, as far as its bounds allow.
+    matter in its rows, as far as its bounds allow. A row of traces, in which it hardly matters, must not make
+    it swamp the row in which it matters most: that one's size is exceeded by a factor of `spread` at most.
     """
     columns = derivatives.columns
     largest = _largest_terms(derivatives, slopes, np.abs(values))
@@ -65,10 +71,9 @@ def column_sizes(
     telling = (terms > 0) & (slopes > 0)
     logs = np.bincount(columns[telling], np.log(terms[telling]) - np.log(slopes[telling]), len(values))
     counts = np.maximum(np.bincount(columns[telling], minlength=len(values)), 1)
-    # A row of traces, in which it hardly matters, must not make it swamp the row in which it matters most.
     least = np.full(len(values), np.inf)
     np.minimum.at(least, columns[telling], np.log(terms[telling]) - np.log(slopes[telling]))
-    mean = np.minimum(logs / counts, least + np.log(100.0))
+    mean = np.minimum(logs / counts, least + np.log(spread))
     matters, reach = np.exp(np.clip(mean, -50, 50)), np.maximum(*np.abs(box))
     sizes = np.max([np.abs(values), 0.1 * np.minimum(matters, reach), 1e-4 * np.minimum(reach, 1.0)], axis=0)
     return np.where(sizes > 0, sizes, 1.0)
@@ -95,9 +100,14 @@ def scaling_for_proofs(problem: Reduced, values: Vector) -> Scaling:
 def sizes_for_proofs(derivatives: Derivatives, values: Vector, box: Limits, limits: Limits) -> Vector:
     """Sizes that also suit the middle of the box, since a global solver looks everywhere.
 
-    A variable scaled too small gives its powers coefficients that the solver rounds to zero.
+    A variable scaled too small gives its powers coefficients that the solver rounds to zero. So no
+    single row may keep it small, and a row's level counts: in (x - 2)^2 it is all that is left at x = 0.
     """
-    sizes = column_sizes(derivatives, _slopes(derivatives, values), values, box, limits)
+    levels = np.abs(np.nan_to_num(derivatives(values)[0], posinf=0.0, neginf=0.0))
+    stated = np.nan_to_num(np.abs(limits), posinf=0.0).max(axis=0)
+    stated = np.maximum(stated, levels[: len(stated)])
+    slopes = _slopes(derivatives, values)
+    sizes = column_sizes(derivatives, slopes, values, box, Limits(-stated, stated), spread=np.inf)
     reach = np.maximum(*np.abs(box))
     return np.where(reach < 1e4 * sizes, np.maximum(sizes, 0.1 * reach), sizes)
 
