@@ -34,14 +34,13 @@ _NEGLIGIBLE, _RESERVE = 1e-5, 1.5
 
 
 def solve_from_targets(model: Model, layout: Layout, strategy: Strategy, run: Run) -> Result:
-    """`auto` gives networks to several flowsheets. Another strategy goes on from that of the best."""
-    is_auto = strategy.name == "auto"
+    """The best flowsheets by their targets get networks. A strategy other than `auto` goes on from those."""
     problem = layout.problem
     setting = replace(problem.integration, method="targets", forbid=(), require=())
     problem = replace(problem, heat_integration=setting)
     simpler = run.registry.first("model", Model, problem=problem, graph=problem.graph, run=run)
     simpler = run.registry.first("reformulate", Model, model=simpler, form="gdp", run=run)
-    notes, top, run.top = list(run.notes), run.top, max(run.top, _FLOWSHEETS) if is_auto else 1
+    notes, top, run.top = list(run.notes), run.top, max(run.top, _FLOWSHEETS)
     try:
         with run.keeping_back(_FOR_NETWORKS):
             targets = run.registry.first("solve", Result, model=simpler, strategy=strategy, run=run)
@@ -50,7 +49,7 @@ def solve_from_targets(model: Model, layout: Layout, strategy: Strategy, run: Ru
     if not targets.designs:
         return replace(targets, bound=None)
     run.note(f"{strategy.name} searched the networks from the utility targets.")
-    networks = _FromTargets(layout, targets.designs, None if is_auto else strategy)
+    networks = _FromTargets(layout, targets.designs, None if strategy.name == "auto" else strategy)
     return run.registry.first("solve", Result, model=model, strategy=networks, run=run)
 
 
