@@ -38,6 +38,7 @@ class Load:
     Attributes:
         name: That of its unit, with the duty's if the unit has several.
         kinks: The unit that follows its change of phase, if there is one, and that unit's variables.
+        span: What a network takes as one stream, of the points from the supply (0) to the target (3).
     """
 
     name: str
@@ -45,6 +46,7 @@ class Load:
     is_hot: bool
     is_two_way: bool
     kinks: tuple[str, dict[str, Expression]] | None = None
+    span: tuple[int, int] = (0, 3)
 
     def whole(self, read: Reader) -> Line:
         """From its supply to its target."""
@@ -56,18 +58,24 @@ class Load:
 
     def pieces(self, read: Reader) -> list[Line]:
         """Before, during and after a change of phase."""
-        whole = self.whole(read)
-        points = [(0, whole.supply), *self._kinks(read), (1, whole.target)]
-        return [Line((b[0] - a[0]) * whole.heat, a[1], b[1]) for a, b in pairwise(points)]
+        heat, points = self.whole(read).heat, self._points(read)
+        return [Line((b[0] - a[0]) * heat, a[1], b[1]) for a, b in pairwise(points)]
 
     def safe_line(self, read: Reader) -> Line:
-        """The straight line from its target that passes the start of a change of phase on the safe side."""
+        """The line from the end of its span that passes the start of a phase change on the safe side."""
+        if self.kinks is None:
+            return self.whole(read)
+        points = self._points(read)[self.span[0] : self.span[1] + 1]
+        (first, supply), (share, temperature), (last, target) = points[0], points[1], points[-1]
+        if self.span[0] == 0 and len(points) > 2:
+            drop = supply - target
+            steepness = (temperature - target) * drop * last / ((last - share) * (drop**2 + 1e-2))
+            supply = target - drop * greater(-steepness, -1, 1e-3)
+        return Line((last - first) * self.whole(read).heat, supply, target)
+
+    def _points(self, read: Reader) -> list[tuple[Expression, Expression]]:
         whole = self.whole(read)
-        for share, temperature in self._kinks(read)[:1]:
-            span = whole.supply - whole.target
-            steepness = (temperature - whole.target) * span / ((1 - share) * (span**2 + 1e-2))
-            return Line(whole.heat, whole.target - span * greater(-steepness, -1, 1e-3), whole.target)
-        return whole
+        return [(0, whole.supply), *self._kinks(read), (1, whole.target)]
 
     def _kinks(self, read: Reader) -> list[tuple[Expression, Expression]]:
         if self.kinks is None:

@@ -5,6 +5,7 @@ from typing import Any
 from procsyn import Objective, PlantBuilder, ProblemError, Run
 from procsyn_plugins.heat.collecting import bought_sides, collect, integrated, take_over_utilities
 from procsyn_plugins.heat.network.model import add_network
+from procsyn_plugins.heat.settings import refuse_resale
 from procsyn_plugins.heat.targeting import add_targets
 
 MAX_STREAMS = 300
@@ -19,6 +20,7 @@ def integrate(plant: PlantBuilder, block: Any, run: Run) -> None:
             f"Heat integration: a model takes up to {MAX_STREAMS} streams, and this has {len(duties)}. "
             "Exclude some, or find the targets of fixed streams with `procsyn pinch`."
         )
+    refuse_resale(plant)
     if not (loads := collect(plant, duties)):
         run.warn("Heat integration has nothing to do: no unit that takes part declares any heat.")
     elif setting.method == "sequential":

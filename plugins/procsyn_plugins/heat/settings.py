@@ -1,6 +1,7 @@
 """The settings of heat integration, in SI units."""
 
 from collections.abc import Iterator
+from itertools import permutations
 
 from pyomo.core import value
 
@@ -48,3 +49,14 @@ def levels(plant: PlantBuilder) -> Iterator[Level]:
             price = plant.value(utility.price, "USD/J") * plant.problem.seconds_per_year
             level = Level(utility.name, supply, target, price, film(plant, utility.film), is_hot)
         yield level
+
+
+def refuse_resale(plant: PlantBuilder) -> None:
+    """A cascade does not know where its heat comes from, so it would pass it from one utility to another."""
+    for hot, cold in permutations(levels(plant), 2):
+        is_possible = hot.is_hot and not cold.is_hot and value(hot.supply - cold.supply) > 0
+        if is_possible and value(hot.price + cold.price) < 0:
+            raise ProblemError(
+                f"Heat integration: the utility {cold.name!r} earns more than the hotter {hot.name!r} costs, "
+                "so heat would be bought only to be sold. Change a price, or remove one of the two."
+            )

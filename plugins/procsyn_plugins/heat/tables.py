@@ -59,17 +59,21 @@ def duties_of(design: Design) -> Iterator[tuple[str, str]]:
         yield from ((unit, n) for n in entries if f"{n} supply" in entries and f"{n} target" in entries)
 
 
-def pieces_of(design: Design, unit: str, name: str, seconds_per_year: float) -> Iterator[Stream]:
-    """One duty, along which the temperature is linear in each piece."""
+def course_of(design: Design, unit: str, name: str) -> list[tuple[float, float]]:
+    """The share of a duty's heat and the temperature (K) at its ends, and at any kinks between them."""
     entries, curve = design.variables[unit], design.variables.get(f"{unit}.curve")
-    heat = _watts(entries[name], seconds_per_year)
     kinks = (
         [(curve[f"{k} share"]["value"], curve[f"{k} temperature"]["value"]) for k in KINKS] if curve else []
     )
-    points = [(0.0, entries[f"{name} supply"]["value"]), *kinks, (1.0, entries[f"{name} target"]["value"])]
+    return [(0.0, entries[f"{name} supply"]["value"]), *kinks, (1.0, entries[f"{name} target"]["value"])]
+
+
+def pieces_of(design: Design, unit: str, name: str, seconds_per_year: float) -> Iterator[Stream]:
+    """One duty, along which the temperature is linear in each piece."""
+    heat, points = _watts(design.variables[unit][name], seconds_per_year), course_of(design, unit, name)
     for number, ((first, supply), (last, target)) in enumerate(pairwise(points), 1):
         if part := (last - first) * heat:
-            yield stream_between(f"{unit}.{name}" + f" {number}" * bool(kinks), supply, target, part)
+            yield stream_between(f"{unit}.{name}" + f" {number}" * (len(points) > 2), supply, target, part)
 
 
 def exchanges_of(design: Design, seconds_per_year: float = _YEAR) -> list[Exchange]:

@@ -11,7 +11,7 @@ from network_tables import synheat
 from procsyn import Economics, ExchangerCost, HeatIntegration, Problem, ProblemError, Superstructure, Utility
 from procsyn_plugins.heat import Stream, exchanges_of, table_problem
 from procsyn_plugins.properties import Ideal, flash
-from procsyn_plugins.units import Feed, Heater, HeatOrCool, HeatStream, Product
+from procsyn_plugins.units import Cooler, Feed, Heater, HeatOrCool, HeatStream, Product
 
 UTILITIES = Economics(
     heating=[Utility("steam", 520, "8 USD/GJ")], cooling=[Utility("water", 280, "1 USD/GJ")]
@@ -79,14 +79,43 @@ def test_no_exchanger_crosses_the_curve_of_a_stream_that_boils(kind):
     plant.connect(feed, plant.add("boiler", kind(temperature=400)), plant.add("vapour", Product()))
     plant.add("gas", HeatStream(470, 320, cp="4 kW/K"))
     design = procsyn.solve(Problem(plant, economics=UTILITIES, heat_integration=NETWORK), top=1).designs[0]
-    (match,) = (one for one in exchanges_of(design) if one.stage)
-    entering = flash(package, {"toluene": 1}, 1e5, temperature=300).enthalpy
-    for step in range(21):
-        cold = flash(
-            package, {"toluene": 1}, 1e5, enthalpy=entering + step / 20 * match.duty / 10
-        ).temperature
-        assert match.hot_ends[1] + step / 20 * match.duty / 4e3 - cold >= 10 - 1e-3
+    enthalpy = flash(package, {"toluene": 1}, 1e5, temperature=300).enthalpy
+    along = sorted(exchanges_of(design), key=lambda one: (one.cold, not one.stage, -one.stage))
+    for one in (one for one in along if one.cold.startswith("boiler")):
+        for share in (step / 20 for step in range(21)):
+            cold = flash(package, {"toluene": 1}, 1e5, enthalpy=enthalpy + share * one.duty / 10).temperature
+            assert one.hot_ends[1] + share * (one.hot_ends[0] - one.hot_ends[1]) - cold >= 10 - 1e-3
+        enthalpy += one.duty / 10
+    assert enthalpy == pytest.approx(flash(package, {"toluene": 1}, 1e5, temperature=400).enthalpy, abs=5)
     assert not design.costs.get("boiler")
+
+
+@pytest.mark.parametrize(
+    ("unit", "supply", "partner", "least"),
+    [
+        # Liquid toluene takes about 170 J/(mol K), and its vapour 145. It boils at 383 K.
+        (Heater(vapour_fraction=0.5), 300, HeatStream(370, 370, heat="-1 MW"), 10 * 160 * 55),
+        (Cooler(vapour_fraction=0.5), 500, HeatStream(400, 400, heat="1 MW"), 10 * 140 * 85),
+        (Cooler(temperature=300), 385, HeatStream(365, 365, heat="1 MW"), 10 * 33_000),
+    ],
+    ids=["subcooled feed", "superheated vapour", "condensing before subcooling"],
+)
+def test_heat_is_recovered_on_either_side_of_a_change_of_phase(unit, supply, partner, least):
+    plant = Superstructure(Ideal(["toluene"]))
+    feed = plant.add("feed", Feed({"toluene": 1}, flow=10, temperature=supply, pressure="1 bar"))
+    plant.connect(feed, plant.add("unit", unit), plant.add("product", Product()))
+    plant.add("partner", partner)
+    setting = replace(NETWORK, require=[("unit", "partner")])
+    design = procsyn.solve(Problem(plant, economics=UTILITIES, heat_integration=setting), top=1).designs[0]
+    assert least < sum(one.duty for one in exchanges_of(design) if one.stage) < 1.25 * least
+
+
+def test_a_required_match_that_cannot_be_is_named():
+    streams = [Stream("vapour", 373, 373, -1e6), Stream("reboiler", 393, 393, 4e5)]
+    setting = replace(NETWORK, require=[("vapour", "reboiler")])
+    result = procsyn.solve(table_problem(streams, setting, UTILITIES))
+    assert not result.designs
+    assert "'vapour' comes at 373.0 K, which is too cold to heat 'reboiler'" in " ".join(result.notes)
 
 
 @pytest.mark.parametrize("strategy", ["loa", "md", "bigm"])

@@ -245,3 +245,11 @@ def test_a_mangled_table_raises_nothing_but_a_message(tmp_path_factory, edits):
     path.write_text(text, encoding="utf-8")
     with suppress(ProblemError):
         read_streams(path)
+
+
+def test_temperatures_that_look_like_celsius_are_read_in_kelvin_with_a_warning(read, recwarn):
+    read("name,supply (K),target,cp\n" + CELSIUS)
+    read("name,supply,target,cp\nH1,170 K,60 K,2.5\n")
+    assert not recwarn
+    with pytest.warns(UserWarning, match="read in K, and one is only 20"):
+        assert read("name,supply,target,cp\n" + CELSIUS)[0].supply == 170

@@ -218,3 +218,15 @@ def test_a_plant_without_heat_is_warned_of():
 def test_a_start_must_be_a_design():
     with pytest.raises(ProblemError, match="start must be a design"):
         procsyn.solve(procsyn.load("two-reactors"), start={"x": 1})
+
+
+@pytest.mark.parametrize("method", ["targets", "sequential", "network"])
+def test_heat_is_not_bought_only_to_be_sold(method):
+    def prices(credit):
+        return Economics(heating=[Utility("steam", 450, "3 USD/GJ")], cooling=[Utility("town", 340, credit)])
+
+    streams = [Stream("exhaust", 500, 400, -1e6)]
+    with pytest.raises(ProblemError, match="'town' earns more than the hotter 'steam' costs"):
+        procsyn.solve(table_problem(streams, method, prices("-4 USD/GJ")))
+    result = procsyn.solve(table_problem(streams, "targets", prices("-2 USD/GJ")))
+    assert result.objective == pytest.approx(-2e-9 * 1e6 * 8000 * 3600, rel=1e-5)

@@ -10,6 +10,7 @@ from pyomo.core import Constraint, Var, value
 from procsyn import Expression, PlantBuilder, Problem, ProblemError, Unit, UnitModel
 from procsyn.heat import NETWORK
 from procsyn_plugins.heat.collecting import Line, Load, as_declared, zero_while_absent
+from procsyn_plugins.heat.network.dividing import divided
 from procsyn_plugins.heat.network.exchangers import Area, Match
 from procsyn_plugins.heat.network.stating import film_of, terms_of
 from procsyn_plugins.heat.network.terms import REQUIRED_SHARE, Place, Terms
@@ -56,6 +57,7 @@ def name_of(place: Place) -> str:
 
 def add_network(plant: PlantBuilder, loads: Sequence[Load], block: Any) -> None:
     """Add the stages, then the exchangers, then the rules between them."""
+    loads = list(divided(loads, plant.problem.integration))
     terms = terms_of(plant, loads)
     streams = {load.name: Side(load, load.safe_line(as_declared), film_of(plant, load)) for load in loads}
     hot, cold = ([name for name, side in streams.items() if side.is_hot == kind] for kind in (True, False))
@@ -212,4 +214,4 @@ def _require(plant: PlantBuilder, layout: Layout) -> None:
 
 def _heat(plant: PlantBuilder, side: Side) -> Expression:
     """Zero while its unit is absent."""
-    return side.load.whole(zero_while_absent(plant)).heat
+    return side.load.safe_line(zero_while_absent(plant)).heat

@@ -74,9 +74,11 @@ def _pairs(
 def _one_pair(
     plant: PlantBuilder, given: tuple[str, str], loads: Sequence[Load], forbidden: set[tuple[str, str]]
 ) -> tuple[str, str]:
-    pairs = list(_pairs(plant, given, loads, ()))
+    """Of a stream in several parts the first is meant, which is the easiest to match."""
+    pairs = list(_pairs(plant, given, [load for load in loads if not load.span[0]], ()))
     if len(pairs) != 1:
-        raise ProblemError(f"{given[0]!r} and {given[1]!r} must be one hot and one cold stream.")
+        rule = "must be one hot and one cold stream, and neither may be excluded"
+        raise ProblemError(f"{given[0]!r} and {given[1]!r} {rule}.")
     if pairs[0] in forbidden:
         raise ProblemError(f"The match of {given[0]!r} and {given[1]!r} is forbidden too. Remove one rule.")
     return pairs[0]

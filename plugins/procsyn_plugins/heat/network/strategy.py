@@ -13,8 +13,9 @@ from typing import Any, ClassVar
 import numpy as np
 from pyomo.core import value
 
-from procsyn import Design, Model, Result, Run, Search, Solution, Stop
+from procsyn import Design, HeatIntegration, Model, Problem, Result, Run, Search, Solution, Stop
 from procsyn.search import Strategy, Vector
+from procsyn_plugins.heat.network.dividing import with_cuts
 from procsyn_plugins.heat.network.model import Layout
 from procsyn_plugins.heat.network.search import find_networks
 from procsyn_plugins.heat.network.terms import Law, Level, Network, Place, Terms
@@ -35,15 +36,17 @@ _NEGLIGIBLE, _RESERVE = 1e-5, 1.5
 
 def solve_from_targets(model: Model, layout: Layout, strategy: Strategy, run: Run) -> Result:
     """The best flowsheets by their targets get networks. A strategy other than `auto` goes on from those."""
-    problem = layout.problem
-    setting = replace(problem.integration, method="targets", forbid=(), require=())
-    problem = replace(problem, heat_integration=setting)
-    simpler = run.registry.first("model", Model, problem=problem, graph=problem.graph, run=run)
-    simpler = run.registry.first("reformulate", Model, model=simpler, form="gdp", run=run)
+    given = layout.problem.integration
+    setting = replace(given, method="targets", forbid=(), require=())
+    simpler = _model_of(layout.problem, setting, run)
     notes, top, run.top = list(run.notes), run.top, max(run.top, _FLOWSHEETS)
     try:
         with run.keeping_back(_FOR_NETWORKS):
             targets = run.registry.first("solve", Result, model=simpler, strategy=strategy, run=run)
+        # A Pyomo model that the user has handed in may hold more than its problem says.
+        if model.flowsheet and (setting := with_cuts(given, targets.designs)) is not given:
+            model = _model_of(layout.problem, setting, run)
+            layout = model.pyomo.extensions.network_layout
     finally:
         run.notes[:], run.top = notes, top
     if not targets.designs:
@@ -51,6 +54,12 @@ def solve_from_targets(model: Model, layout: Layout, strategy: Strategy, run: Ru
     run.note(f"{strategy.name} searched the networks from the utility targets.")
     networks = _FromTargets(layout, targets.designs, None if strategy.name == "auto" else strategy)
     return run.registry.first("solve", Result, model=model, strategy=networks, run=run)
+
+
+def _model_of(problem: Problem, setting: HeatIntegration, run: Run) -> Model:
+    problem = replace(problem, heat_integration=setting)
+    model = run.registry.first("model", Model, problem=problem, graph=problem.graph, run=run)
+    return run.registry.first("reformulate", Model, model=model, form="gdp", run=run)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,12 +73,13 @@ class _FromTargets:
     def run(self, search: Search) -> Stop | None:
         names = [variable.name for variable in search.variables]
         flowsheets = _Flowsheets(self.layout, search, math.ceil(search.top / len(self.designs)))
-        for design in self.designs:
-            flowsheets.improve(np.array([design.point.get(name, np.nan) for name in names]))
+        points = [np.array([design.point.get(name, np.nan) for name in names]) for design in self.designs]
+        for point in points:
+            flowsheets.improve(point)
         if self.then:
             return self.then.run(search)
         if not search.ranked():
-            search.note("The targets can be met, but no network was found. Try more stages.")
+            search.note(f"The targets can be met, but no network was found. {flowsheets.advice(points[0])}")
         return Stop.TIME_LIMIT if search.time_left() <= _RESERVE else None
 
 
@@ -92,6 +102,18 @@ class _Flowsheets:
                 return
             reached, flowsheet = best.objective, np.where(is_network, np.nan, best.point)
             places = [p for p, duty in self._layout.duties.items() if best.point[self._column(duty)] > _IDLE]
+
+    def advice(self, flowsheet: Vector) -> str:
+        """What to change, if this flowsheet has no network."""
+        terms, supply = self._layout.terms, {one.name: one.supply for one in self._streams(flowsheet)}
+        for hot, cold in terms.required:
+            if supply.get(hot, math.inf) - supply.get(cold, 0.0) < terms.approach:
+                return (
+                    f"{hot!r} comes at {supply[hot]:.1f} K, which is too cold to heat {cold!r} at "
+                    f"{supply[cold]:.1f} K with an approach of {terms.approach:g} K. Do not require it."
+                )
+        has_rules = terms.required or terms.forbidden
+        return "Try more stages, or fewer rules on matches." if has_rules else "Try more stages."
 
     def _solutions(self, flowsheet: Vector, start: Sequence[Place]) -> Iterator[Solution]:
         """A first network is checked at once, so that there is a design if the run is stopped."""

@@ -59,8 +59,8 @@ def _utility(name: str, text: str, side: str) -> Utility:
         or len(ends + prices + films) < len(parts)
     ):
         raise ProblemError(
-            f"Give one or two temperatures and a price, each with its unit, as in {_EXAMPLES[side]!r}. "
-            "A film coefficient may follow."
+            f"Give one or two temperatures and a price in USD, each with its unit, as in "
+            f"{_EXAMPLES[side]!r}. A film coefficient may follow."
         )
     supply, *leaves = (si_value(end, "K") for end in ends)
     film = si_value(films[0], _FILM) if films else None

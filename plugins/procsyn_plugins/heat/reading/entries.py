@@ -7,12 +7,13 @@ from collections.abc import Sequence
 
 from procsyn.errors import ProblemError
 from procsyn_plugins.heat.reading.grid import Grid, quoted, text_of
-from procsyn_plugins.heat.reading.numbers import is_empty, is_number, proven_marks
+from procsyn_plugins.heat.reading.numbers import is_empty, is_number, number_in, proven_marks
 from procsyn_plugins.heat.reading.records import Record, records_of
 from procsyn_plugins.heat.reading.values import Entry, entry_of
 from procsyn_plugins.heat.streams import Stream
 
 _FAULTS_SHOWN = 20
+_CRYOGENIC = 200.0  # K
 _AGREEMENT = 0.01
 """Between cp and duty, which are often rounded."""
 
@@ -34,7 +35,24 @@ def streams_of(grid: Grid, mark: str | None) -> list[Stream]:
         except ProblemError as error:
             entry.faults.append(str(error).removeprefix(f"Stream {name!r}: "))
     _raise_faults(grid, records, entries)
+    _warn_of_cold(grid, records, entries, mark)
     return streams
+
+
+def _warn_of_cold(grid: Grid, records: Sequence[Record], entries: Sequence[Entry], mark: str | None) -> None:
+    """A table in °C that does not say so has the right targets, but a wrong pinch and wrong utilities."""
+    bare = [
+        entry.values[kind]
+        for record, entry in zip(records, entries, strict=True)
+        for kind in ("supply", "target")
+        if not record.layout.columns[kind].measure and not number_in(record.cell(kind), mark)[1]
+    ]
+    if min(bare, default=_CRYOGENIC) < _CRYOGENIC:
+        warnings.warn(
+            f"{grid.place}: Temperatures without a unit are read in K, and one is only {min(bare):g}. "
+            "If that is wrong, head the column like 'supply (°C)'.",
+            stacklevel=2,
+        )
 
 
 def _decimal_mark(grid: Grid, records: Sequence[Record]) -> str | None:
