@@ -55,7 +55,8 @@ def scip(model, limit):
 
     pyo.TransformationFactory("gdp.bigm").apply_to(model, bigM=big_m(model))
     solver = pyo.SolverFactory("scip_direct")
-    found = solver.solve(model, timelimit=limit, load_solutions=False).problem
+    silent = {"display/verblevel": 0}  # a long log fills Pyomo's pipe, and blocks the solver
+    found = solver.solve(model, timelimit=limit, load_solutions=False, options=silent).problem
     objective = found.upper_bound if model.objective.is_minimizing() else found.lower_bound
     return objective if objective is not None and abs(objective) < 1e19 else None
 
