@@ -3,9 +3,9 @@
 Names are imported on first use, so that ``import procsyn`` and ``procsyn --help`` stay quick.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from procsyn.lazy import on_first_use as _on_first_use
 from procsyn.pyomo_registration import register_when_possible as _register_with_pyomo
 
 if TYPE_CHECKING:
@@ -118,12 +118,7 @@ _MODULES = {
     "synthesis": "Offer ReactionStep Synthesis Task",
 }
 
-
-def __getattr__(name: str) -> Any:
-    for module, names in _MODULES.items():
-        if name in names.split():
-            return getattr(import_module(f"procsyn.{module}"), name)
-    raise AttributeError(f"module 'procsyn' has no attribute {name!r}")
+__getattr__ = _on_first_use(__name__, _MODULES)
 
 
 def __dir__() -> list[str]:

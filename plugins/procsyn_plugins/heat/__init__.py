@@ -3,8 +3,9 @@
 Names are imported on first use, since every run loads the hooks that lie in this package.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from procsyn.lazy import on_first_use as _on_first_use
 
 if TYPE_CHECKING:
     from procsyn_plugins.heat.cascade import Targets, targets
@@ -30,9 +31,4 @@ _MODULES = {
     "tables": "exchanges_of streams_of table_problem",
 }
 
-
-def __getattr__(name: str) -> Any:
-    for module, names in _MODULES.items():
-        if name in names.split():
-            return getattr(import_module(f"{__name__}.{module}"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+__getattr__ = _on_first_use(__name__, _MODULES)
