@@ -7,7 +7,7 @@ from typing import Any
 
 from procsyn import ProblemError
 from procsyn.errors import unknown_name
-from procsyn.files import decoded
+from procsyn_plugins.decoding import decoded
 from procsyn_plugins.problem_file.faults import Keys, dotted, faults_of
 from procsyn_plugins.problem_file.lines import first_line_deeper_than, key_lines
 

@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 
 from procsyn.errors import ProblemError, unknown_name
-from procsyn.files import decoded
+from procsyn_plugins.decoding import decoded
 from procsyn_plugins.heat.reading.grid import MAX_COLUMNS, Grid, Row, filled
 from procsyn_plugins.heat.reading.headers import HEADER_WITHIN, first_header, likeness
 from procsyn_plugins.heat.reading.workbook import sheet_of
