@@ -13,7 +13,8 @@ from procsyn.errors import listing, located, unknown_name
 from procsyn.graph.unit import Side
 from procsyn.heat import names
 from procsyn_plugins.heat.curves import KINKS, Curve
-from procsyn_plugins.heat.smooth import greater, is_data, positive_part
+from procsyn_plugins.heat.smooth import is_data, positive_part
+from procsyn_plugins.properties.maths import positive
 
 SIDES: tuple[Side, Side] = ("heating", "cooling")
 _SMALL = 10.0  # W
@@ -70,7 +71,7 @@ class Load:
         if self.span[0] == 0 and len(points) > 2:
             drop = supply - target
             steepness = (temperature - target) * drop * last / ((last - share) * (drop**2 + 1e-2))
-            supply = target - drop * greater(-steepness, -1, 1e-3)
+            supply = target - drop * (positive(1 - steepness, 1e-3) - 1)
         return Line((last - first) * self.whole(read).heat, supply, target)
 
     def _points(self, read: Reader) -> list[tuple[Expression, Expression]]:

@@ -1,6 +1,6 @@
 """Corners that are exact for numbers, and rounded for what the optimizer decides."""
 
-from pyomo.core import sqrt, value
+from pyomo.core import value
 from pyomo.core.expr.numvalue import is_potentially_variable
 
 from procsyn import Expression
@@ -19,8 +19,3 @@ def positive_part(x: Expression, width: Expression) -> Expression:
     root dies slowly, and would ask for heat above the hottest utility.
     """
     return max(float(value(x)), 0.0) if is_data(x) else x * logistic(x / width)
-
-
-def greater(first: Expression, second: Expression, width: float) -> Expression:
-    """The greater of two, and up to half of `width` more."""
-    return (first + second + sqrt((first - second) ** 2 + width**2)) / 2

@@ -65,7 +65,7 @@ def column_sizes(
     """
     columns = derivatives.columns
     largest = _largest_terms(derivatives, slopes, np.abs(values))
-    stated = np.nan_to_num(np.abs(limits), posinf=0.0).max(axis=0)
+    stated = _stated(limits)
     largest[: len(stated)] = np.maximum(largest[: len(stated)], stated)
     terms = largest[derivatives.rows]
     telling = (terms > 0) & (slopes > 0)
@@ -90,10 +90,8 @@ def scaling_for_proofs(problem: Reduced, values: Vector) -> Scaling:
     np.minimum.at(smallest, derivatives.rows[terms > 0], terms[terms > 0])
     rows = np.minimum(largest, np.maximum(1.0, 1e5 * smallest))
     # At a stationary point the slopes vanish, and say nothing of a row's size.
-    level = np.abs(np.nan_to_num(derivatives(values)[0], posinf=0.0, neginf=0.0))
-    shifted = np.abs(
-        np.nan_to_num(derivatives(problem.box.clip(values + 0.1 * sizes))[0], posinf=0.0, neginf=0.0)
-    )
+    level = _levels(derivatives, values)
+    shifted = _levels(derivatives, problem.box.clip(values + 0.1 * sizes))
     return Scaling(sizes, gentle(np.maximum(rows, np.minimum(1.0, np.maximum(level, shifted)))))
 
 
@@ -103,9 +101,8 @@ def sizes_for_proofs(derivatives: Derivatives, values: Vector, box: Limits, limi
     A variable scaled too small gives its powers coefficients that the solver rounds to zero. So no
     single row may keep it small, and a row's level counts: in (x - 2)^2 it is all that is left at x = 0.
     """
-    levels = np.abs(np.nan_to_num(derivatives(values)[0], posinf=0.0, neginf=0.0))
-    stated = np.nan_to_num(np.abs(limits), posinf=0.0).max(axis=0)
-    stated = np.maximum(stated, levels[: len(stated)])
+    stated = _stated(limits)
+    stated = np.maximum(stated, _levels(derivatives, values)[: len(stated)])
     slopes = _slopes(derivatives, values)
     sizes = column_sizes(derivatives, slopes, values, box, Limits(-stated, stated), spread=np.inf)
     reach = np.maximum(*np.abs(box))
@@ -116,6 +113,14 @@ def gentle(sizes: Vector) -> Vector:
     """One for a size that solvers handle as it is, else the nearest power of ten."""
     exponents = np.round(np.log10(np.where(sizes > 1e-12, sizes, 1.0)))
     return np.where(abs(exponents) <= 1, 1.0, 10.0**exponents)
+
+
+def _stated(limits: Limits) -> Vector:
+    return np.asarray(np.nan_to_num(np.abs(limits), posinf=0.0).max(axis=0))
+
+
+def _levels(derivatives: Derivatives, values: Vector) -> Vector:
+    return np.abs(np.nan_to_num(derivatives(values)[0], posinf=0.0, neginf=0.0))
 
 
 def _slopes(derivatives: Derivatives, values: Vector) -> Vector:
