@@ -41,15 +41,17 @@ def streams_of(grid: Grid, mark: str | None) -> list[Stream]:
 
 def _warn_of_cold(grid: Grid, records: Sequence[Record], entries: Sequence[Entry], mark: str | None) -> None:
     """A table in °C that does not say so has the right targets, but a wrong pinch and wrong utilities."""
-    bare = [
+    cold = [
         entry.values[kind]
         for record, entry in zip(records, entries, strict=True)
         for kind in ("supply", "target")
-        if not record.layout.columns[kind].measure and not number_in(record.cell(kind), mark)[1]
+        if entry.values[kind] < _CRYOGENIC
+        and not record.layout.columns[kind].measure
+        and not number_in(record.cell(kind), mark)[1]
     ]
-    if min(bare, default=_CRYOGENIC) < _CRYOGENIC:
+    if cold:
         warnings.warn(
-            f"{grid.place}: Temperatures without a unit are read in K, and one is only {min(bare):g}. "
+            f"{grid.place}: Temperatures without a unit are read in K, and one is only {min(cold):g}. "
             "If that is wrong, head the column like 'supply (°C)'.",
             stacklevel=2,
         )
