@@ -7,8 +7,8 @@ from pyomo.core import value
 
 from procsyn import Expression, Range, Unit, UnitModel
 from procsyn_plugins.heat.network.terms import Law, Level, Place, mean_difference
-from procsyn_plugins.properties.maths import positive
 from procsyn_plugins.units.costing import power
+from procsyn_plugins.units.utilities import above
 
 ENDS = ("hot inlet", "hot outlet", "cold inlet", "cold outlet")
 
@@ -87,8 +87,7 @@ class Area(Match):
         unit.equation(f"approach at the {end}", shortfall <= _SHORTFALL * (self.scale + 1))
         floor = _LEAST_DIFFERENCE + value(self.approach) / 2
         name, least = f"difference at the {end}", Range(low=floor / 2)
-        rounded = floor + positive(difference - floor, _LEAST_DIFFERENCE)
-        return unit.define(name, rounded, "delta_degC", least, shown=False)
+        return unit.define(name, above(difference, floor), "delta_degC", least, shown=False)
 
     def _capital(self, area: Expression) -> Expression:
         return self.law.factor * power(area, self.law.exponent, _ROUNDED_AREA)
