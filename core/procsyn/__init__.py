@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from procsyn.loading import load, save
     from procsyn.model import Model
     from procsyn.pipeline import build_model, check, condition, generate, screen, solve
-    from procsyn.problem import Measures, Objective, Problem
+    from procsyn.problem import Feature, Measures, Objective, Problem
     from procsyn.properties import Equilibrium, Phase, PhaseKind, PropertyPackage
     from procsyn.result import Design, Result, Status, Stop
     from procsyn.run import Progress, Run
@@ -39,6 +39,7 @@ __all__ = [
     "Equilibrium",
     "ExchangerCost",
     "Expression",
+    "Feature",
     "Finding",
     "Handle",
     "HeatIntegration",
@@ -110,7 +111,7 @@ _MODULES = {
     "loading": "load save",
     "model": "Model",
     "pipeline": "build_model check condition generate screen solve",
-    "problem": "Measures Objective Problem",
+    "problem": "Feature Measures Objective Problem",
     "properties": "Equilibrium Phase PhaseKind PropertyPackage",
     "result": "Design Result Status Stop",
     "run": "Progress Run",

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from procsyn.graph.superstructure import Superstructure
     from procsyn.graph.unit import Unit
     from procsyn.model import Model
-    from procsyn.problem import Problem
+    from procsyn.problem import Feature, Problem
     from procsyn.properties import PropertyPackage
     from procsyn.result import Result
     from procsyn.run import Progress, Run
@@ -91,6 +91,11 @@ def procsyn_initializers() -> Iterable[type[Initializer]] | None:
 
 
 @hookspec
+def procsyn_features() -> Iterable[type[Feature]] | None:
+    """Types of declaration that ``--set`` may add to a problem."""
+
+
+@hookspec
 def procsyn_cases() -> Mapping[str, Callable[[], Problem]] | None:
     """Functions that build named problems. The first line of each docstring is its summary."""
 
@@ -144,6 +149,11 @@ def procsyn_reformulate(model: Model, form: str, run: Run) -> Model | None:
 @hookspec(firstresult=True)
 def procsyn_solve(model: Model, strategy: Strategy, run: Run) -> Result | None:
     """Run the strategy on the model. The first answer wins."""
+
+
+@hookspec(firstresult=True)
+def procsyn_study(problem: Problem, strategy: Strategy, run: Run) -> Result | None:
+    """Take over the last three stages, for a problem that needs several models. The first answer wins."""
 
 
 @hookspec

@@ -78,6 +78,10 @@ class Flowsheet(Protocol):
         """Indicators and flags whose values follow from the decisions."""
 
     @property
+    def nested(self) -> Sequence[Any]:
+        """The 0-1 variables that each structure's own subproblem decides, such as those of spares."""
+
+    @property
     def species(self) -> Sequence[Sequence[Any]]:
         """For each component, its flow or mole fraction in every stream."""
 
@@ -119,12 +123,14 @@ class Model:
     Attributes:
         objective_name: What the objective is called in reports.
         measures: The unit of measure of the objective, of costs, and of each column of the stream table.
+        source: The problem or the Pyomo model from which a worker can make it again.
     """
 
     pyomo: Any
     flowsheet: Flowsheet | None = None
     objective_name: str = "objective"
     measures: Mapping[str, str] = field(default_factory=dict)
+    source: Any = None
 
     def label(self, component: Any) -> Label:
         """How to name a constraint or a variable to the user."""

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from procsyn.errors import ProblemError
@@ -16,7 +18,7 @@ from procsyn.model import Model
 from procsyn.options import make_strategy, name_of, options_of, versions
 from procsyn.problem import Objective, Problem
 from procsyn.result import Design, Result, Status, Stop
-from procsyn.run import Run, Stopped
+from procsyn.run import Execution, Run, Stopped
 from procsyn.search import Outcome, Strategy
 
 _REFINING = 0.5
@@ -58,8 +60,7 @@ def examine(problem: Any, plugins: Iterable[object] = ()) -> tuple[Any, list[Fin
     try:
         whole = _completed(problem, run)
         with _placing(problem):
-            model = run.registry.first("reformulate", Model, model=_built(whole, run), form="gdp", run=run)
-            answers = run.registry.call("check_model", model=model, run=run)
+            answers = run.registry.call("check_model", model=model_for_search(whole, run), run=run)
         found = [f._replace(text=_placed(problem, f.text)) for answer in answers for f in answer]
     except ProblemError as error:
         found = [Finding(line) for line in str(error).splitlines()]
@@ -78,6 +79,9 @@ def solve(
     solvers: Mapping[str, Any] | None = None,
     plugins: Iterable[object] = (),
     start: Design | None = None,
+    scheduler: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    resume: bool = False,
 ) -> Result:
     """Find the best designs. The time limit and Ctrl-C end the search early and keep what it found.
 
@@ -86,12 +90,15 @@ def solve(
         strategy: A registered name, or a strategy object.
         top: How many designs to return.
         time_limit: Seconds, model building included. None for no limit.
-        workers: Processes to use. Only one is used at present.
+        workers: Processes to use on this machine, this one included.
         gap: The relative gap to a proven bound within which a design is optimal.
         options: The strategy's options.
         solvers: Pyomo solvers, or their names, for any of the roles "nlp", "milp" and "global".
         plugins: Modules or objects with hooks, in addition to the installed ones.
         start: A design of a like problem, found in this process, whose values the search starts from.
+        scheduler: The address of a Dask scheduler, whose workers then do the independent solves.
+        out: A folder in which finished solves are saved as they come.
+        resume: Take the solves that an earlier run of the same problem has saved there.
 
     Raises:
         ProblemError: The input is faulty.
@@ -101,52 +108,67 @@ def solve(
         if not (isinstance(start, Design) and start.point):
             raise ProblemError("start must be a design of a flowsheet, as in result.designs[0].")
         run.start = start.point
-    if not isinstance(workers, int) or workers < 1:
-        raise ProblemError(f"workers must be a whole number, 1 or more; got {workers!r}.")
-    if workers > 1:
-        run.warn("Parallel solving is not available: this run used one process.")
+    run.execution = Execution(workers, scheduler, None if out is None else Path(out), resume)
     chosen = make_strategy(strategy, options or {}, run.registry)
+    run.options = _options(problem, chosen, time_limit, run)
     for note in problem.graph.notes if isinstance(problem, Problem) else ():
         run.note(note)
-    with run.catching_interrupts(), _placing(problem):
+    with run.catching_interrupts(), _placing(problem), closing(run):
         result = _solve(problem, chosen, run)
-    used = {
-        "strategy": name_of(chosen),
-        "strategy_options": options_of(chosen),
-        "top": top,
-        "time_limit": None if time_limit == math.inf else time_limit,
-        "workers": workers,
-        "gap": gap,
-        "solvers": {role: s if isinstance(s, str) else type(s).__name__ for role, s in run.solvers.items()},
-    }
-    if isinstance(problem, Problem):
-        used |= {
-            "parameters": dict(problem.graph.parameters),
-            "rules": [rule.name for rule in problem.graph.rules],
-        }
     return replace(
         result,
         problem=problem.name,
         warnings=[*run.registry.broken, *run.warnings],
         notes=run.notes,
         seconds=run.seconds,
-        options=used,
+        options=run.options,
         versions=dict(versions()),
     )
+
+
+def _options(problem: Any, strategy: Strategy, time_limit: float | None, run: Run) -> dict[str, Any]:
+    used = {
+        "strategy": name_of(strategy),
+        "strategy_options": options_of(strategy),
+        "top": run.top,
+        "time_limit": None if time_limit == math.inf else time_limit,
+        "workers": run.execution.workers,
+        "gap": run.gap,
+        "solvers": {role: s if isinstance(s, str) else type(s).__name__ for role, s in run.solvers.items()},
+    }
+    if not isinstance(problem, Problem):
+        return used
+    return used | {
+        "parameters": dict(problem.graph.parameters),
+        "rules": [rule.name for rule in problem.graph.rules],
+        "features": [feature.name for feature in problem.features if feature.enabled],
+    }
 
 
 def _solve(problem: Any, strategy: Strategy, run: Run) -> Result:
     try:
         problem = _completed(problem, run)
-        model = run.registry.first("reformulate", Model, model=_built(problem, run), form="gdp", run=run)
-        run.announce("solve")
-        with run.keeping_back(_REFINING if isinstance(problem, Problem) and problem.is_refined else 0):
-            result = run.registry.first("solve", Result, model=model, strategy=strategy, run=run)
         if is_pyomo_model(problem):
-            return result
-        return run.registry.chain("refine", "result", result, problem=problem, run=run)
+            return _search(problem, strategy, run)
+        result = run.registry.call("study", problem=problem, strategy=strategy, run=run)
+        if result is None:
+            with run.keeping_back(_REFINING if problem.is_refined else 0):
+                result = _search(problem, strategy, run)
+        return run.registry.chain("refine", "result", result, problem=problem, run=run)  # type: ignore[no-any-return]
     except (Stopped, KeyboardInterrupt):
         return _stopped_before_search(problem, run.stop_reason)
+
+
+def _search(problem: Any, strategy: Strategy, run: Run) -> Result:
+    model = model_for_search(problem, run)
+    run.announce("solve")
+    return run.registry.first("solve", Result, model=model, strategy=strategy, run=run)
+
+
+def model_for_search(problem: Any, run: Run) -> Model:
+    """The GDP of a Pyomo model, or of a problem whose graph is complete."""
+    model = run.registry.first("reformulate", Model, model=_built(problem, run), form="gdp", run=run)
+    return replace(model, source=problem)
 
 
 def _model(problem: Any, run: Run) -> Model:

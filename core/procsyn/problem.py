@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import ClassVar, Literal, Self, TypeVar
 
 from procsyn.economics import Economics
 from procsyn.errors import ProblemError, located, unknown_name
@@ -14,11 +14,13 @@ from procsyn.graph.superstructure import Superstructure
 from procsyn.graph.unit import Expression, Unit
 from procsyn.heat import HeatIntegration
 from procsyn.quantities import conversion, split_quantity
+from procsyn.registry import Registry
 from procsyn.synthesis import Synthesis
 
 _HOURS_IN_A_LEAP_YEAR = 8784
 _INTEGRATION = "heat_integration"
 _OBJECTIVES = ("annual cost", "profit", "net present value")
+_SWITCH = dict.fromkeys(("on", "true", "yes", "1"), True) | dict.fromkeys(("off", "false", "no", "0"), False)
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,31 @@ class Objective:
     def __post_init__(self) -> None:
         if self.sense not in ("min", "max"):
             raise unknown_name("sense", self.sense, ["min", "max"])
+
+
+@dataclass(frozen=True)
+class Feature:
+    """What a problem declares for a plugin to act on, such as its scenarios. A subclass holds only data."""
+
+    name: ClassVar[str]
+    enabled: bool = field(default=True, kw_only=True)
+
+    @classmethod
+    def setting(cls, declared: Self | None, text: str) -> Self:
+        """What ``--set NAME=text`` makes of the problem's declaration. By default it is "on" or "off"."""
+        if (enabled := _SWITCH.get(text.strip().lower())) is None:
+            raise ProblemError(f"Write on or off; got {text!r}.")
+        if declared is None:
+            raise ProblemError(f"The problem declares no {cls.name}.")
+        return replace(declared, enabled=enabled)
+
+    @property
+    def parameters(self) -> Collection[str]:
+        """Those whose values it supplies, so that setting them would have no effect."""
+        return ()
+
+
+F = TypeVar("F", bound=Feature)
 
 
 @dataclass(frozen=True)
@@ -67,6 +94,8 @@ class Problem:
         synthesis: The chemistry, and how to generate what the graph leaves open.
         heat_integration: A `HeatIntegration`, or the name of its method. With None there is none, unless
             generation calls for it.
+        features: Declarations for plugins: scenarios, reliability, a retrofit.
+        quantities: Further aims, which each design reports and which can be traded against the objective.
         places: For a problem from a file, the line of each thing, by how a message about it begins.
     """
 
@@ -79,6 +108,8 @@ class Problem:
     economics: Economics = field(default=Economics(), kw_only=True)
     synthesis: Synthesis | None = field(default=None, kw_only=True)
     heat_integration: HeatIntegration | str | None = field(default=None, kw_only=True)
+    features: Sequence[Feature] = field(default=(), kw_only=True)
+    quantities: Sequence[Objective] = field(default=(), kw_only=True)
     places: Mapping[str, str] = field(default_factory=dict, kw_only=True, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -100,6 +131,20 @@ class Problem:
             raise ProblemError(f"economics must be an Economics(...); got {self.economics!r}.")
         if self.heat_integration is not None:
             object.__setattr__(self, "heat_integration", self.integration)
+        for key, kind in (("features", Feature), ("quantities", Objective)):
+            listed = getattr(self, key)
+            if not isinstance(listed, Sequence) or not all(isinstance(item, kind) for item in listed):
+                raise ProblemError(f"{key} must be a list, each item of it a {kind.__name__}.")
+            if len({item.name for item in listed}) < len(listed):
+                raise ProblemError(f"Two of its {key} have one name. Keep one, or name them apart.")
+
+    def feature(self, kind: type[F]) -> F | None:
+        """The declaration of this kind, unless it is switched off."""
+        return next((found for found in self.features if isinstance(found, kind) and found.enabled), None)
+
+    def with_feature(self, feature: Feature) -> Problem:
+        """A copy with this declaration, in the place of any of its name."""
+        return replace(self, features=[*(f for f in self.features if f.name != feature.name), feature])
 
     @property
     def integration(self) -> HeatIntegration:
@@ -134,23 +179,33 @@ class Problem:
         """A copy with units required or forbidden, and parameters changed.
 
         A bare number for a parameter is in the unit of measure that the parameter was declared with.
-        The parameter "heat_integration" is the method of that.
+        The parameter "heat_integration" is the method of that, and a feature's name is its setting.
         """
-        graph, integration = self.graph.copy(), self.heat_integration
+        graph = self.graph.copy()
         find = str if self.synthesis else graph.find  # the unit may be one that is yet to be generated
         for name in map(find, [require] if isinstance(require, str) else require):
             graph.require(name, f"{name} is required")
         for name in map(find, [forbid] if isinstance(forbid, str) else forbid):
             graph.require(~Present(name), f"{name} is forbidden")
-        for name, value in (parameters or {}).items():
-            if name == _INTEGRATION and name not in graph.parameters:
-                integration = replace(self.integration, method=str(value))
-                continue
-            if name not in graph.parameters:
-                raise unknown_name("parameter", name, [*graph.parameters, _INTEGRATION])
+        problem, given = replace(self, graph=graph), dict(parameters or {})
+        for name in [name for name in given if name not in graph.parameters]:
+            problem = problem._with_setting(name, str(given.pop(name)))
+        for name, value in given.items():
             with located(f"Parameter {name!r}"):
+                for owner in (f.name for f in problem.features if f.enabled and name in f.parameters):
+                    raise ProblemError(f"The {owner} supply its values. Change them, or set {owner}=off.")
                 graph.parameters[name] = self._in_measure_of(graph.parameters[name], value)
-        return replace(self, graph=graph, heat_integration=integration)
+        return problem
+
+    def _with_setting(self, name: str, text: str) -> Problem:
+        if name == _INTEGRATION:
+            return replace(self, heat_integration=replace(self.integration, method=text))
+        declared = {feature.name: feature for feature in self.features}
+        kind = type(declared[name]) if name in declared else Registry().offered("features").get(name)
+        if kind is None:
+            raise unknown_name("parameter", name, [*self.graph.parameters, _INTEGRATION, *declared])
+        with located(f"Setting {name!r}"):
+            return self.with_feature(kind.setting(declared.get(name), text))
 
     def _in_measure_of(self, declared: float | str, value: float | str) -> float | str:
         _, measure = split_quantity(declared)

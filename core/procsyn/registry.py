@@ -18,6 +18,7 @@ from procsyn.errors import PluginWarning, ProblemError, describe_exception
 T = TypeVar("T")
 
 OFFERS = {"cases": "", "units": "build", "properties": "phase", "strategies": "run", "initializers": "starts"}
+OFFERS |= {"features": "setting"}
 """What plugins can register, and the method that each such class must have."""
 
 

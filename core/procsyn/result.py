@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -53,6 +53,8 @@ class Design:
         variables: Unit, then variable, then ``value`` and ``measure``. Shared variables are under "".
         profiles: Unit, then quantity, then ``values`` and ``measure``: along a reactor, or tray by tray.
         warnings: Where it uses a correlation outside its range.
+        quantities: Each of the problem's declared quantities: its ``value`` and ``measure``.
+        scenarios: The plant as it runs in each scenario, with that scenario's own objective.
         point: The value of each variable of a flowsheet's Pyomo model, by name. It is not saved.
     """
 
@@ -66,6 +68,8 @@ class Design:
     variables: Mapping[str, Mapping[str, Mapping[str, Any]]] = field(default_factory=dict, repr=False)
     profiles: Mapping[str, Mapping[str, Mapping[str, Any]]] = field(default_factory=dict, repr=False)
     warnings: Sequence[str] = field(default=(), repr=False)
+    quantities: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, repr=False)
+    scenarios: Mapping[str, Design] = field(default_factory=dict, repr=False)
     point: Mapping[str, float] = field(default_factory=dict, repr=False, compare=False)
 
     @property
@@ -116,6 +120,8 @@ class Result:
     warnings: Sequence[str] = ()
     notes: Sequence[str] = ()
     refinement: Mapping[str, Any] | None = None
+    stochastic: Mapping[str, Any] | None = None
+    reliability: Mapping[str, Any] | None = None
     problem: str = ""
     objective_name: str = "objective"
     measures: Mapping[str, str] = field(default_factory=dict)
@@ -126,13 +132,16 @@ class Result:
 
     def to_json(self) -> str:
         """The result as one JSON document."""
-        stored = replace(self, designs=[replace(design, point={}) for design in self.designs])
-        data = {"format_version": self.format_version, **asdict(stored)}
-        for design in data["designs"]:
-            del design["point"]
-            design["streams"] = design.pop("stream_rows")
+        data = {"format_version": self.format_version, **vars(self)}
+        data["designs"] = [_stored(design) for design in self.designs]
         return json.dumps(data, indent=2, allow_nan=False, default=str)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the JSON document. An earlier file is replaced whole or not at all."""
         write_whole(Path(path), self.to_json() + "\n")
+
+
+def _stored(design: Design) -> dict[str, Any]:
+    data = {key: entry for key, entry in vars(design).items() if key not in ("point", "stream_rows")}
+    scenarios = {name: _stored(inner) for name, inner in design.scenarios.items()}
+    return data | {"scenarios": scenarios, "streams": design.stream_rows}

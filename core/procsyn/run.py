@@ -6,13 +6,19 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
 
 from procsyn.errors import ProblemError
 from procsyn.registry import Registry
 from procsyn.result import Stop
+
+T = TypeVar("T")
+
+_MOST_WORKERS = 256
 
 
 class Progress(NamedTuple):
@@ -28,6 +34,26 @@ class Stopped(BaseException):
     """Time ran out, or the user interrupted. Not an `Exception`, so that no plugin swallows it."""
 
 
+@dataclass(frozen=True)
+class Execution:
+    """Where independent solves are done and kept. `solve` explains the attributes."""
+
+    workers: int = 1
+    scheduler: str | None = None
+    out: Path | None = None
+    resume: bool = False
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.workers, int) or not 1 <= self.workers <= _MOST_WORKERS:
+            raise ProblemError(
+                f"workers must be a whole number from 1 to {_MOST_WORKERS}; got {self.workers!r}."
+            )
+        if self.scheduler is not None and self.workers > 1:
+            raise ProblemError("A cluster has its own workers. Give either workers or a scheduler.")
+        if self.resume and self.out is None:
+            raise ProblemError("To resume, name the folder of the earlier run, as in --out DIR --resume.")
+
+
 class Run:
     """What every stage shares.
 
@@ -37,6 +63,8 @@ class Run:
         gap: The relative gap within which a design is optimal.
         solvers: The user's own Pyomo solvers or their names, by role.
         start: Values to start from, by the names of Pyomo variables.
+        execution: Its workers, and the folder for its finished solves.
+        options: What is needed to repeat it.
     """
 
     def __init__(
@@ -57,6 +85,11 @@ class Run:
         self.registry = Registry(self.plugins)
         self.top, self.gap, self.solvers = top, gap, dict(solvers or {})
         self.start: Mapping[str, float] = {}
+        self.execution = Execution()
+        self.options: Mapping[str, Any] = {}
+        self._resources: dict[Any, Any] = {}
+        self._closing = ExitStack()
+        self._stage: str | None = "solve"
         self.notes: list[str] = []
         self.warnings: list[str] = []
         self._limit = math.inf if time_limit is None else time_limit
@@ -99,7 +132,37 @@ class Run:
         """Tell the plugins that show progress."""
         if best is not None:
             self._limit = self._limit_with_a_design
-        self.registry.call("progress", progress=Progress(stage, self.seconds, structures or {}, best))
+        if shown := self._stage if stage == "solve" else stage:
+            self.registry.call("progress", progress=Progress(shown, self.seconds, structures or {}, best))
+
+    def resource(self, make: Callable[[Run], AbstractContextManager[T]]) -> T:
+        """This run's only one of a kind, such as its team of workers. It lasts until `close`."""
+        if make not in self._resources:
+            self._resources[make] = self._closing.enter_context(make(self))
+        return self._resources[make]  # type: ignore[no-any-return]
+
+    def close(self) -> None:
+        """Release the resources."""
+        self._closing.close()
+
+    @contextmanager
+    def showing(self, stage: str | None) -> Iterator[None]:
+        """Show the progress of searches under another name, or with None not at all."""
+        usual, self._stage = self._stage, stage
+        try:
+            yield
+        finally:
+            self._stage = usual
+
+    @contextmanager
+    def limited_to(self, seconds: float) -> Iterator[None]:
+        """Allow what follows no more than this time."""
+        usual = self._limit, self._limit_with_a_design
+        self._limit, self._limit_with_a_design = (min(limit, self.seconds + seconds) for limit in usual)
+        try:
+            yield
+        finally:
+            self._limit, self._limit_with_a_design = usual
 
     @contextmanager
     def keeping_back(self, share: float) -> Iterator[None]:

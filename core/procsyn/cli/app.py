@@ -8,6 +8,8 @@ from typing import Annotated
 
 import typer
 
+from procsyn.cli import options
+
 app = typer.Typer(
     help="Conceptual process design: a superstructure in, ranked and checked flowsheets out.",
     add_completion=False,
@@ -16,67 +18,36 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-Target = Annotated[
-    str,
-    typer.Argument(metavar="TARGET", help="A .toml problem file, a case name, or a .py file with build()."),
-]
-
 
 @app.command()
 def run(
-    target: Target,
-    strategy: Annotated[str, typer.Option(metavar="NAME", help="See `procsyn plugins`.")] = "auto",
+    target: options.Target,
+    strategy: options.Strategy = "auto",
     top: Annotated[int, typer.Option(metavar="K", help="How many designs to rank.")] = 5,
-    time_limit: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="Stop, keeping the designs found.")
-    ] = None,
-    workers: Annotated[
-        int, typer.Option(metavar="N", help="Processes to use. Only one is used at present.")
-    ] = 1,
-    require: Annotated[
-        list[str] | None, typer.Option(metavar="UNIT", help="Must be present. Repeatable.")
-    ] = None,
-    forbid: Annotated[
-        list[str] | None, typer.Option(metavar="UNIT", help="Must be absent. Repeatable.")
-    ] = None,
-    settings: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="KEY=VALUE", help="Set a parameter, or STRATEGY.OPTION. Repeatable."),
-    ] = None,
-    solver: Annotated[
-        list[str] | None,
-        typer.Option(metavar="ROLE=NAME", help="A Pyomo solver for nlp, milp or global. Repeatable."),
-    ] = None,
-    gap: Annotated[
-        float, typer.Option(metavar="FRACTION", help="The relative gap that counts as optimal.")
-    ] = 1e-4,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write result.json here.")] = None,
-    as_json: Annotated[
-        bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")
-    ] = False,
+    time_limit: options.TimeLimit = None,
+    workers: options.Workers = 1,
+    scheduler: options.Scheduler = None,
+    require: options.Require = None,
+    forbid: options.Forbid = None,
+    settings: options.Settings = None,
+    solver: options.Solvers = None,
+    gap: options.Gap = 1e-4,
+    out: options.Out = None,
+    resume: options.Resume = False,
+    as_json: options.Json = False,
 ) -> None:
     """Find the best designs. Exits 0 if there is one, 1 if none was found, 2 for bad input."""
     from procsyn.cli.console import exit_with
     from procsyn.cli.running import Request, run_command
 
-    request = Request(
-        target,
-        strategy,
-        top,
-        time_limit,
-        workers,
-        gap,
-        require or [],
-        forbid or [],
-        settings or [],
-        solver or [],
-    )
-    exit_with(lambda: run_command(request, out, as_json))
+    request = Request(target, strategy, require or [], forbid or [], settings or [], solver or [])
+    how = {"top": top, "time_limit": time_limit, "workers": workers, "scheduler": scheduler, "gap": gap}
+    exit_with(lambda: run_command(request, how | {"resume": resume}, out, as_json))
 
 
 @app.command()
 def check(
-    target: Target,
+    target: options.Target,
     save: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the superstructure as a problem file.")
     ] = None,
@@ -132,9 +103,7 @@ def pinch(
         str | None, typer.Option(metavar="A,B,C", help="An exchanger costs A + B area^C in USD/yr.")
     ] = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write result.json and plots here.")] = None,
-    as_json: Annotated[
-        bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")
-    ] = False,
+    as_json: options.Json = False,
 ) -> None:
     """Find a stream table's utility targets and pinch. Exits 1 if no network was found, 2 for bad input."""
     from procsyn.cli.console import exit_with

@@ -1,7 +1,7 @@
 """``procsyn run``."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -22,34 +22,26 @@ class Request:
 
     target: str
     strategy: str
-    top: int
-    time_limit: float | None
-    workers: int
-    gap: float
     require: Sequence[str]
     forbid: Sequence[str]
     settings: Sequence[str]
     solvers: Sequence[str]
 
+    def read(self) -> tuple[Any, dict[str, Any]]:
+        """The problem as they change it, and the arguments of `solve` that they give."""
+        parameters, options = _split_settings(self.settings, self.strategy)
+        solvers = _pairs(self.solvers, "--solver", "nlp=ipopt")
+        problem = _modified(load(self.target), self, parameters)
+        return problem, {"strategy": self.strategy, "options": options, "solvers": solvers}
 
-def run_command(request: Request, out: Path | None, as_json: bool) -> int:
-    """Solve, show and save."""
-    parameters, options = _split_settings(request.settings, request.strategy)
+
+def run_command(request: Request, how: Mapping[str, Any], out: Path | None, as_json: bool) -> int:
+    """Solve, show and save. `how` has further arguments of `solve`."""
     with stdout_to_stderr(), ProgressLine() as progress:
-        problem = _modified(load(request.target), request, parameters)
+        problem, arguments = request.read()
         if out:
             prepare(out)
-        result = solve(
-            problem,
-            request.strategy,
-            request.top,
-            request.time_limit,
-            request.workers,
-            gap=request.gap,
-            options=options,
-            solvers=_pairs(request.solvers, "--solver", "nlp=ipopt"),
-            plugins=[progress],
-        )
+        result = solve(problem, **arguments, **how, out=out, plugins=[progress])
         result = replace(result, options={"target": request.target, **result.options})
         saved = out is None or save_all(out, {"result.json": result.to_json() + "\n"})
         sections = (

@@ -44,6 +44,7 @@ def build(problem: Problem, graph: Superstructure, run: Run) -> Model:
     run.registry.call("extend_model", plant=plant, block=context.model.extensions, run=run)
     _add_requirements(plant)
     objective = _add_objective(plant, measures.get("cost", ""))
+    quantities = _add_quantities(plant)
     context.switches.state([*context.nesting.rules, *context.topology.rules])
 
     routes = Routes(operations, piping, [*plant.added, Operation([], [], plant.extra)])
@@ -52,7 +53,7 @@ def build(problem: Problem, graph: Superstructure, run: Run) -> Model:
     origins = derive_bounds(context.model, order, pairs, _guesses(plant), is_rigorous, run)
     _start_variables(plant)
     start_streams(context, piping, operations)
-    flowsheet = GraphFlowsheet(plant, origins, routes)
+    flowsheet = GraphFlowsheet(plant, origins, routes, quantities, ())
     return Model(context.model, flowsheet, objective.name, measures | {"objective": objective.measure})
 
 
@@ -115,6 +116,15 @@ def _add_objective(plant: Plant, cost_measure: str) -> Objective:
             plant.context.model, "objective", PyomoObjective(expr=objective.expression(plant), sense=sense)
         )
     return objective
+
+
+def _add_quantities(plant: Plant) -> dict[str, tuple[Any, str]]:
+    """Each declared quantity, with its measure."""
+    found = {}
+    for quantity in plant.context.problem.quantities:
+        with located(f"Quantity {quantity.name!r}"):
+            found[quantity.name] = quantity.expression(plant), quantity.measure
+    return found
 
 
 def _guesses(plant: Plant) -> Any:

@@ -38,6 +38,8 @@ class GraphFlowsheet:
     plant: Plant
     origins: Mapping[Any, Origin]
     routes: Routes
+    quantities: Mapping[str, tuple[Any, str]]
+    nested: Sequence[Any]
 
     @property
     def steps(self) -> Sequence[Step]:
@@ -123,6 +125,10 @@ class GraphFlowsheet:
             variables=variables,
             profiles=profiles,
             warnings=self._caveats(units),
+            quantities={
+                name: {"value": float(value(amount)), "measure": measure}
+                for name, (amount, measure) in self.quantities.items()
+            },
         )
 
     @property
