@@ -3,7 +3,18 @@
 Türkay and Grossmann (1996), Comput. Chem. Eng. 20, 959, Example 3, with the data of GDPlib.
 """
 
-from procsyn import Material, Measures, PlantModel, Problem, Range, Relations, Section, Superstructure
+from procsyn import (
+    Expression,
+    Material,
+    Measures,
+    Objective,
+    PlantModel,
+    Problem,
+    Range,
+    Relations,
+    Section,
+    Superstructure,
+)
 from procsyn_cases.methanol.units import Compressor, Cooler, Flash, Heater, Reactor, Valve
 from procsyn_plugins.units import Feed, Product
 
@@ -94,7 +105,14 @@ def products(plant: Superstructure) -> tuple[Product, Product]:
 def problem(plant: Superstructure) -> Problem:
     """The source's objective and measures."""
     measures = Measures(flow="kmol/s", pressure="MPa", cost="kUSD/yr")
-    return Problem(plant, "profit", measures=measures, hours_per_year=8500)
+    purged = Objective(purged_carbon, name="purged carbon", measure="kmol/s")
+    return Problem(plant, "profit", measures=measures, hours_per_year=8500, quantities=[purged])
+
+
+def purged_carbon(model: PlantModel) -> Expression:
+    """Carbon atoms in the purge, kmol/s. It reads the port, since a generated stream has no set name."""
+    flow = model.port("purge", "inlet").flow
+    return (flow["CO"] + flow["CH3OH"] + flow["CH4"]) / 1000
 
 
 def compression(plant: Superstructure, name: str) -> Section:

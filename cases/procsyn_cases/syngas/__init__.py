@@ -73,6 +73,7 @@ def build() -> Problem:
         measures=Measures(flow="kmol/s", cost="USD/h"),
         hours_per_year=data.HOURS_PER_YEAR,
         capital_charge=data.CAPITAL_CHARGE,
+        quantities=[Objective(emissions, name="emissions", measure="kg/h")],
     )
 
 
