@@ -8,7 +8,7 @@ ones last; return None to pass.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pluggy
@@ -37,34 +37,6 @@ class Finding(NamedTuple):
 
     text: str
     error: bool = True
-
-
-class PinchRequest(NamedTuple):
-    """The arguments of ``procsyn pinch`` as they were typed. docs/pinch.md explains them."""
-
-    table: Path
-    dtmin: str = "10"
-    sheet: str | None = None
-    decimal: str | None = None
-    plots: bool = False
-    network: bool = False
-    top: int | None = None
-    time_limit: float | None = None
-    stages: int | None = None
-    forbid: Sequence[str] = ()
-    require: Sequence[str] = ()
-    heating: Sequence[str] = ()
-    cooling: Sequence[str] = ()
-    exchanger_cost: str | None = None
-
-
-class PinchReport(NamedTuple):
-    """A JSON `document`, Rich `sections`, the text of `plots` by file name, and whether all was `found`."""
-
-    document: Mapping[str, Any]
-    sections: Sequence[Any]
-    plots: Mapping[str, str]
-    found: bool = True
 
 
 # What plugins offer. All answers are merged; of two with one name, the first wins.
@@ -197,8 +169,3 @@ def procsyn_progress(progress: Progress) -> None:
 @hookspec
 def procsyn_report(result: Result) -> Iterable[Any] | None:
     """Rich renderables for the terminal."""
-
-
-@hookspec(firstresult=True)
-def procsyn_pinch(request: PinchRequest, plugins: Sequence[object]) -> PinchReport | None:
-    """Study a stream table for ``procsyn pinch``, passing `plugins` to any solve. The first answer wins."""

@@ -8,9 +8,9 @@ import procsyn
 from procsyn.economics import Economics, Utility
 from procsyn.errors import ProblemError
 from procsyn.heat import HeatIntegration
-from procsyn.hooks import PinchRequest
 from procsyn.result import Result
 from procsyn_plugins.heat.pinch.options import cost_of, match_of, si_value, utilities_of
+from procsyn_plugins.heat.pinch.request import PinchRequest
 from procsyn_plugins.heat.pinch.shortfalls import shortfalls
 from procsyn_plugins.heat.streams import Exchange, Stream
 

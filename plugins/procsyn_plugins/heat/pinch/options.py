@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from procsyn.economics import Utility
 from procsyn.errors import ProblemError, located, unknown_name
 from procsyn.heat import ExchangerCost
-from procsyn.hooks import PinchRequest
 from procsyn.quantities import conversion, is_convertible, split_quantity
+from procsyn_plugins.heat.pinch.request import PinchRequest
 from procsyn_plugins.heat.streams import MAX_TEMPERATURE
 
 _OF_NETWORKS = ("top", "time_limit", "stages", "forbid", "require", "heating", "cooling", "exchanger_cost")

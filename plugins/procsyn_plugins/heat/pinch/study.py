@@ -1,15 +1,25 @@
 """One run of the command, from the table to all that is shown and saved."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
-from procsyn.hooks import PinchReport, PinchRequest
 from procsyn_plugins.heat.cascade import Targets, targets
 from procsyn_plugins.heat.pinch.document import networks_document, targets_document
 from procsyn_plugins.heat.pinch.networks import Network, search
 from procsyn_plugins.heat.pinch.options import approach_of
+from procsyn_plugins.heat.pinch.request import PinchRequest
 from procsyn_plugins.heat.pinch.sections import network_sections, target_sections
 from procsyn_plugins.heat.reading import read_streams
 from procsyn_plugins.heat.streams import Stream
+
+
+class PinchReport(NamedTuple):
+    """A JSON `document`, Rich `sections`, the text of `plots` by file name, and whether all was `found`."""
+
+    document: Mapping[str, Any]
+    sections: Sequence[Any]
+    plots: Mapping[str, str]
+    found: bool = True
 
 
 def study(request: PinchRequest, plugins: Sequence[object]) -> PinchReport:
@@ -31,7 +41,7 @@ def study(request: PinchRequest, plugins: Sequence[object]) -> PinchReport:
 
 def _plots(streams: Sequence[Stream], least: Targets, networks: Sequence[Network]) -> dict[str, str]:
     """Matplotlib takes longer to import than the targets take to find."""
-    from procsyn_plugins.heat.pinch.canvas import svg
+    from procsyn_plugins.canvas import svg
     from procsyn_plugins.heat.pinch.curves import composite_curves, grand_composite_curve
     from procsyn_plugins.heat.pinch.grid_diagram import grid_diagram
 

@@ -1,4 +1,4 @@
-"""``procsyn pinch``."""
+"""Showing and saving what ``procsyn pinch`` finds."""
 
 import json
 import sys
@@ -7,9 +7,9 @@ from pathlib import Path
 from procsyn.cli.console import BAD_INPUT, FOUND, NOT_FOUND, console, stdout_to_stderr
 from procsyn.cli.progress import ProgressLine
 from procsyn.cli.saving import prepare, save_all
-from procsyn.hooks import PinchReport, PinchRequest
-from procsyn.registry import Registry
 from procsyn.terminal import literal
+from procsyn_plugins.heat.pinch.request import PinchRequest
+from procsyn_plugins.heat.pinch.study import study
 
 
 def pinch_command(request: PinchRequest, out: Path | None, as_json: bool) -> int:
@@ -17,7 +17,7 @@ def pinch_command(request: PinchRequest, out: Path | None, as_json: bool) -> int
     with stdout_to_stderr(), ProgressLine() as progress:
         if out:
             prepare(out)
-        report = Registry().first("pinch", PinchReport, request=request, plugins=[progress])
+        report = study(request, [progress])
     document = json.dumps(report.document, indent=2, allow_nan=False) + "\n" if out or as_json else ""
     files = {**report.plots, "result.json": document}
     saved = out is None or save_all(out, files)
