@@ -110,11 +110,17 @@ def solve(
         run.start = start.point
     run.execution = Execution(workers, scheduler, None if out is None else Path(out), resume)
     chosen = make_strategy(strategy, options or {}, run.registry)
-    run.options = _options(problem, chosen, time_limit, run)
+    run.options = options_used(problem, chosen, time_limit, run)
+    with run.catching_interrupts():
+        return solve_in(run, problem, chosen)
+
+
+def solve_in(run: Run, problem: Any, strategy: Strategy) -> Result:
+    """All stages in a run of the caller's own, which is then closed."""
     for note in problem.graph.notes if isinstance(problem, Problem) else ():
         run.note(note)
-    with run.catching_interrupts(), _placing(problem), closing(run):
-        result = _solve(problem, chosen, run)
+    with _placing(problem), closing(run):
+        result = _solve(problem, strategy, run)
     return replace(
         result,
         problem=problem.name,
@@ -126,7 +132,8 @@ def solve(
     )
 
 
-def _options(problem: Any, strategy: Strategy, time_limit: float | None, run: Run) -> dict[str, Any]:
+def options_used(problem: Any, strategy: Strategy, time_limit: float | None, run: Run) -> dict[str, Any]:
+    """What is needed to repeat a run."""
     used = {
         "strategy": name_of(strategy),
         "strategy_options": options_of(strategy),

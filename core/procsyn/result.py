@@ -133,7 +133,7 @@ class Result:
     def to_json(self) -> str:
         """The result as one JSON document."""
         data = {"format_version": self.format_version, **vars(self)}
-        data["designs"] = [_stored(design) for design in self.designs]
+        data["designs"] = [as_data(design) for design in self.designs]
         return json.dumps(data, indent=2, allow_nan=False, default=str)
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -141,7 +141,8 @@ class Result:
         write_whole(Path(path), self.to_json() + "\n")
 
 
-def _stored(design: Design) -> dict[str, Any]:
+def as_data(design: Design) -> dict[str, Any]:
+    """A design as it stands in the JSON document."""
     data = {key: entry for key, entry in vars(design).items() if key not in ("point", "stream_rows")}
-    scenarios = {name: _stored(inner) for name, inner in design.scenarios.items()}
+    scenarios = {name: as_data(inner) for name, inner in design.scenarios.items()}
     return data | {"scenarios": scenarios, "streams": design.stream_rows}
