@@ -11,8 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from procsyn import ProblemError
-from procsyn_plugins.heat.reading import files, grid, read_streams, records, workbook
+from procsyn_plugins.heat.reading import read_streams, records
 from procsyn_plugins.heat.streams import Stream
+from procsyn_plugins.tables import files, grid, workbook
 
 CLEAN = "name,supply,target,cp\nH1,443.15,333.15,2.5\nCé,293.15,408.15,1200\n"
 EXPECTED = [Stream("H1", 443.15, 333.15, -275e3), Stream("Cé", 293.15, 408.15, 138e6)]

@@ -3,12 +3,11 @@
 import os
 from pathlib import Path
 
-from procsyn.errors import ProblemError
 from procsyn_plugins.heat.reading.entries import streams_of
-from procsyn_plugins.heat.reading.files import grid_of
+from procsyn_plugins.heat.reading.records import STREAM_TABLE
 from procsyn_plugins.heat.streams import Stream
-
-_MARKS = {None: None, ".": ".", "point": ".", ",": ",", "comma": ","}
+from procsyn_plugins.tables.files import grid_of
+from procsyn_plugins.tables.numbers import stated_mark
 
 
 def read_streams(
@@ -24,6 +23,5 @@ def read_streams(
     Raises:
         ProblemError: With the row and the remedy of each fault.
     """
-    if decimal not in _MARKS:
-        raise ProblemError(f"The decimal mark is 'point' or 'comma'; got {decimal!r}.")
-    return streams_of(grid_of(Path(path), sheet), _MARKS[decimal])
+    mark = stated_mark(decimal)
+    return streams_of(grid_of(Path(path), sheet, STREAM_TABLE), mark)

@@ -1,19 +1,27 @@
 """From rows to streams, with every fault named by its row."""
 
-import re
 import warnings
 from collections import Counter
 from collections.abc import Sequence
 
 from procsyn.errors import ProblemError
-from procsyn_plugins.heat.reading.grid import Grid, quoted, text_of
-from procsyn_plugins.heat.reading.numbers import is_empty, is_number, number_in, proven_marks
 from procsyn_plugins.heat.reading.records import Record, records_of
 from procsyn_plugins.heat.reading.values import Entry, entry_of
 from procsyn_plugins.heat.streams import Stream
+from procsyn_plugins.tables.grid import Grid, quoted, text_of
+from procsyn_plugins.tables.numbers import (
+    decimal_mark,
+    is_empty,
+    is_number,
+    number_in,
+    proven_marks,
+    readings_of,
+)
 
 _FAULTS_SHOWN = 20
 _CRYOGENIC = 200.0  # K
+_HOTTEST = 20_000
+"""No stream is hotter, on any scale."""
 _AGREEMENT = 0.01
 """Between cp and duty, which are often rounded."""
 
@@ -60,21 +68,11 @@ def _warn_of_cold(grid: Grid, records: Sequence[Record], entries: Sequence[Entry
 def _decimal_mark(grid: Grid, records: Sequence[Record]) -> str | None:
     others = [record.cell(kind) for record in records for kind in ("cp", "duty", "h")]
     temperatures = [record.cell(kind) for record in records for kind in ("supply", "target")]
-    proven = proven_marks(temperatures, others)
-    if proven:
-        return proven.pop() if len(proven) == 1 else None
-    texts = [cell for cell in (*temperatures, *others) if isinstance(cell, str)]
-    # Semicolons come from places that write a thousand as 1.000.
-    if grid.separator == ";" or any("," in text for text in texts):
-        return None
-    doubtful = next((text for text in texts if re.search(r"\d\.\d{3}", text)), None)
-    if doubtful and grid.separator != ",":
-        warnings.warn(
-            f"{grid.place}: {quoted(doubtful)} is read with a decimal point. "
-            "If the point sets off thousands, give --decimal comma.",
-            stacklevel=2,
-        )
-    return "."
+    proven = proven_marks([*temperatures, *others])
+    for readings in map(readings_of, temperatures):
+        if len(set(readings.values())) == 2 and max(readings.values()) > _HOTTEST:
+            proven.add(min(readings, key=readings.__getitem__))
+    return decimal_mark(grid, [*temperatures, *others], proven, "--decimal comma")
 
 
 def _check_widths(grid: Grid, records: Sequence[Record], entries: Sequence[Entry]) -> None:

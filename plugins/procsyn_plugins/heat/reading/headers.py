@@ -5,11 +5,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from procsyn_plugins.heat.reading.grid import Row, plain
 from procsyn_plugins.heat.reading.measures import SI, to_si
-
-HEADER_WITHIN = 100
-"""Rows that are not empty."""
+from procsyn_plugins.tables.grid import HEADER_WITHIN, Row, plain
 
 _MAX_LENGTH = 80
 _FILLER = re.compile(r"temperatures?|temp|process|streams?")

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from procsyn.errors import ProblemError, listing
-from procsyn_plugins.heat.reading.grid import Cell, Grid, Row, plain, quoted
-from procsyn_plugins.heat.reading.headers import HEADER_WITHIN, Column, columns_of, is_header, kinds_in
+from procsyn_plugins.heat.reading.headers import Column, columns_of, is_header, kinds_in
 from procsyn_plugins.heat.reading.measures import DEFAULTS, SI, is_specific, to_si
+from procsyn_plugins.tables.grid import HEADER_WITHIN, Cell, Grid, Row, plain, quoted
 
 _EXAMPLE = "The header is like: name, supply, target, cp. Give duty in place of cp, or beside it."
 _OTHERS = {"supply": "°C", "target": "°C", "cp": "MW/K", "duty": "MW", "h": "W/m2/K"}

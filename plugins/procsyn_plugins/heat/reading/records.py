@@ -5,13 +5,20 @@ import warnings
 from typing import NamedTuple
 
 from procsyn.errors import ProblemError, listing
-from procsyn_plugins.heat.reading.grid import MAX_STREAMS, Cell, Grid, Row, plain, too_many
-from procsyn_plugins.heat.reading.headers import first_header, is_header
+from procsyn_plugins.heat.reading.headers import first_header, is_header, likeness
 from procsyn_plugins.heat.reading.layout import Layout, layout_of, no_header
-from procsyn_plugins.heat.reading.numbers import is_empty, is_number
+from procsyn_plugins.tables.grid import Cell, Grid, Row, TableKind, plain
+from procsyn_plugins.tables.notes import is_comment, is_footnote
+from procsyn_plugins.tables.numbers import is_empty, is_number
 
-_COMMENT = re.compile(r"#(?! ?\d|[A-Z/0]+[!?]|N/A)|//|```")
-"""Neither a stream called #1, nor an error of Excel's."""
+MAX_STREAMS = 100_000
+STREAM_TABLE = TableKind(
+    "stream table",
+    first_header,
+    likeness,
+    sheet_option="--sheet",
+    limit=f"{MAX_STREAMS:,} streams. Merge those with the same temperatures.",
+)
 _TOTAL = re.compile(r"(?i)(?:(?:grand |sub-?)?totals?|sum)(?: (?:hot|cold|heat|duty|load|streams))*:?")
 """But a total condenser is a stream."""
 _SECTION = re.compile(r"(?:hot|cold|process)(?: streams?)?:?", re.IGNORECASE)
@@ -34,12 +41,12 @@ def records_of(grid: Grid) -> list[Record]:
     if index is None:
         raise no_header(grid)
     records, skipped = _under_headers(grid, index)
-    while records and _is_footnote(records[-1].row):
+    while records and is_footnote(records[-1].row):
         skipped.append(records.pop().row.number)
     if not records:
         raise ProblemError(f"{grid.place} has no streams. Give each a row under the header.")
     if len(records) > MAX_STREAMS:
-        raise too_many(grid.place)
+        raise STREAM_TABLE.too_long(grid.place)
     if skipped:
         rows = listing(map(str, sorted(skipped)))
         warnings.warn(f"{grid.place}: These rows are taken as notes, not streams: {rows}.", stacklevel=2)
@@ -57,15 +64,8 @@ def _under_headers(grid: Grid, index: int) -> tuple[list[Record], list[int]]:
             continue
         if not has_temperature and is_header(record.row):
             layout, height = layout_of(grid, index, layout)
-        elif _COMMENT.match(texts[0]) or _TOTAL.fullmatch(texts[0]):
+        elif is_comment(texts[0]) or _TOTAL.fullmatch(texts[0]):
             skipped += [record.row.number] * has_temperature
         else:
             records.append(record)
     return records, skipped
-
-
-def _is_footnote(row: Row) -> bool:
-    """A sentence with no number beside it. A short name alone is a stream that lacks its data."""
-    cells = [cell for cell in row.cells if cell != ""]
-    text = " ".join(map(plain, cells))
-    return not any(map(is_number, cells)) and (":" in text or plain(cells[0]).count(" ") >= 3)

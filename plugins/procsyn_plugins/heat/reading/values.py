@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass, field
 
 from procsyn.errors import ProblemError
-from procsyn_plugins.heat.reading.grid import plain, quoted
 from procsyn_plugins.heat.reading.measures import DEFAULTS, to_si
-from procsyn_plugins.heat.reading.numbers import is_empty, number_in
 from procsyn_plugins.heat.reading.records import Record
 from procsyn_plugins.heat.streams import MAX_TEMPERATURE
+from procsyn_plugins.tables.grid import plain, quoted
+from procsyn_plugins.tables.numbers import is_empty, number_in
 
 _LABELS = {
     "supply": "supply temperature",
@@ -65,7 +65,7 @@ def entry_of(record: Record, mark: str | None) -> Entry:
 
 
 def _value(record: Record, kind: str, mark: str | None) -> float:
-    number, own = number_in(record.cell(kind), mark)
+    number, own = number_in(record.cell(kind), mark, "Say which with --decimal comma or --decimal point.")
     scale = to_si(own or record.layout.measure(kind), kind)
     if scale is None:
         raise ProblemError(f"is not a number in a known unit. Write it like 2.5 or 2.5 {DEFAULTS[kind]}.")

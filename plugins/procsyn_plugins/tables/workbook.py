@@ -1,4 +1,4 @@
-"""The sheet of an Excel workbook that holds the streams. Formulas give their saved values, and never run."""
+"""The sheet of an Excel workbook that holds a table. Formulas give their saved values, and never run."""
 
 import io
 import warnings
@@ -10,27 +10,26 @@ from pathlib import Path
 from typing import Any
 
 from procsyn.errors import ProblemError, listing, unknown_name
-from procsyn_plugins.heat.reading.grid import MAX_COLUMNS, Cell, Grid, Row, filled
-from procsyn_plugins.heat.reading.headers import HEADER_WITHIN, first_header, likeness
+from procsyn_plugins.tables.grid import HEADER_WITHIN, MAX_COLUMNS, Cell, Grid, Row, TableKind, filled
 
 MAX_UNPACKED = 100_000_000
 _MAX_CELLS = 30_000_000
 """Empty ones included: a few bytes can place a cell a million rows down, or 16,000 columns across."""
 
 
-def sheet_of(raw: bytes, path: Path, name: str | None) -> Grid:
-    """The sheet of that `name`, or the only visible one with a stream table."""
+def sheet_of(raw: bytes, path: Path, name: str | None, kind: TableKind) -> Grid:
+    """The sheet of that `name`, or the only visible one with a table of this kind."""
     import openpyxl
 
     try:
-        _check_size(raw, path)
+        _check_size(raw, path, kind)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
             book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True, keep_links=False)
             with closing(book):
-                sheet = _only(book.worksheets, path) if name is None else _named(book.worksheets, name)
+                sheet = _only(book.worksheets, path, kind) if name is None else _named(book.worksheets, name)
                 place = f"{path}, sheet {sheet.title!r}"
-                return Grid(place, filled(_rows(sheet, path), place))
+                return Grid(place, filled(_rows(sheet, path, kind), place, kind))
     except ProblemError:
         raise
     except Exception as error:  # a damaged archive raises many kinds
@@ -39,14 +38,14 @@ def sheet_of(raw: bytes, path: Path, name: str | None) -> Grid:
         ) from error
 
 
-def _check_size(raw: bytes, path: Path) -> None:
+def _check_size(raw: bytes, path: Path, kind: TableKind) -> None:
     """The declared sizes suffice: zipfile reads no further."""
     with zipfile.ZipFile(io.BytesIO(raw)) as archive:
         parts = archive.infolist()
     if any(part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for part in parts):
         raise zipfile.BadZipFile  # other methods unpack a whole block at once, whatever its size
     if sum(part.file_size for part in parts) > MAX_UNPACKED:
-        raise ProblemError(f"{path} unpacks to over {MAX_UNPACKED // 10**6} MB. Save the stream table alone.")
+        raise ProblemError(f"{path} unpacks to over {MAX_UNPACKED // 10**6} MB. Save the {kind.name} alone.")
 
 
 def _named(sheets: list[Any], name: str) -> Any:
@@ -56,23 +55,25 @@ def _named(sheets: list[Any], name: str) -> Any:
     raise unknown_name("sheet", name, (sheet.title for sheet in sheets))
 
 
-def _only(sheets: list[Any], path: Path) -> Any:
+def _only(sheets: list[Any], path: Path, kind: TableKind) -> Any:
     visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
-    tops = {sheet: list(islice(_rows(sheet, path), HEADER_WITHIN)) for sheet in visible}
-    tables = [sheet for sheet, top in tops.items() if first_header(top) is not None]
+    tops = {sheet: list(islice(_rows(sheet, path, kind), HEADER_WITHIN)) for sheet in visible}
+    tables = [sheet for sheet, top in tops.items() if kind.header(top) is not None]
     if len(tables) > 1:
         names = listing(repr(sheet.title) for sheet in tables)
-        raise ProblemError(f"{path} has a stream table in each of {names}. Choose one with --sheet.")
-    return tables[0] if tables else max(tops, key=lambda sheet: likeness(tops[sheet]))
+        raise ProblemError(
+            f"{path} has a {kind.name} in each of {names}. Choose one with {kind.sheet_option}."
+        )
+    return tables[0] if tables else max(tops, key=lambda sheet: kind.likeness(tops[sheet]))
 
 
-def _rows(sheet: Any, path: Path) -> Iterator[Row]:
+def _rows(sheet: Any, path: Path, kind: TableKind) -> Iterator[Row]:
     sheet.reset_dimensions()  # some programs state them wrongly
     count = 0
     for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
         count += max(len(values), 16)
         if count > _MAX_CELLS:
-            raise ProblemError(f"{path} spans over {_MAX_CELLS:,} cells. Save the stream table alone.")
+            raise ProblemError(f"{path} spans over {_MAX_CELLS:,} cells. Save the {kind.name} alone.")
         if any(value is not None for value in values[:MAX_COLUMNS]):
             yield Row(number, [_cell(value) for value in values[:MAX_COLUMNS]])
 

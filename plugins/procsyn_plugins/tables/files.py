@@ -10,9 +10,8 @@ from pathlib import Path
 
 from procsyn.errors import ProblemError, unknown_name
 from procsyn_plugins.decoding import decoded
-from procsyn_plugins.heat.reading.grid import MAX_COLUMNS, Grid, Row, filled
-from procsyn_plugins.heat.reading.headers import HEADER_WITHIN, first_header, likeness
-from procsyn_plugins.heat.reading.workbook import sheet_of
+from procsyn_plugins.tables.grid import HEADER_WITHIN, MAX_COLUMNS, Grid, Row, TableKind, filled
+from procsyn_plugins.tables.workbook import sheet_of
 
 MAX_BYTES = 20_000_000
 _MAX_LINES = 1_100_000
@@ -26,41 +25,43 @@ _WORD = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^()\[\]]{0,30}[)\]])?)')
 """A unit in brackets stays with the word before it."""
 
 
-def grid_of(path: Path, sheet: str | None) -> Grid:
-    """The cells of a file. Its content says what kind it is: exports are often named wrongly."""
-    raw = _bytes_of(path)
+def grid_of(path: Path, sheet: str | None, kind: TableKind) -> Grid:
+    """The cells of a file. Its content says its format: exports are often named wrongly."""
+    raw = _bytes_of(path, kind)
     if raw.startswith(_OLD_EXCEL):
         raise ProblemError(
             f"{path} is an old .xls workbook, or has a password. Save it as .xlsx without one, or as CSV."
         )
     if raw.startswith(_ZIP):
-        return sheet_of(raw, path, sheet)
+        return sheet_of(raw, path, sheet, kind)
     if sheet is not None:
-        raise ProblemError(f"{path} is not a workbook, so it has no sheet {sheet!r}. Leave out --sheet.")
+        raise ProblemError(
+            f"{path} is not a workbook, so it has no sheet {sheet!r}. Leave out {kind.sheet_option}."
+        )
     text = re.sub(r"\r?\r\n|\r", "\n", decoded(raw, path)).rstrip("\x1a")
     if text.count("\n") > _MAX_LINES:
-        raise ProblemError(f"{path} has over {_MAX_LINES:,} lines. Save the stream table alone.")
+        raise ProblemError(f"{path} has over {_MAX_LINES:,} lines. Save the {kind.name} alone.")
     stated = re.match(r'"?sep=(.)', text, re.IGNORECASE)
-    separator = stated[1] if stated and stated[1] in _SEPARATORS else _separator(text[:_HEAD], path)
-    return Grid(str(path), filled(_rows(text, separator, path), str(path)), separator[0])
+    separator = stated[1] if stated and stated[1] in _SEPARATORS else _separator(text[:_HEAD], path, kind)
+    return Grid(str(path), filled(_rows(text, separator, path), str(path), kind), separator[0])
 
 
-def _bytes_of(path: Path) -> bytes:
+def _bytes_of(path: Path, kind: TableKind) -> bytes:
     try:
         with path.open("rb") as file:
             raw = file.read(MAX_BYTES + 1)
     except FileNotFoundError:
         tables = sorted(str(file) for file in path.parent.glob("*") if file.suffix.lower() in _SUFFIXES)
-        missing = ProblemError(f"There is no file {path}. Name a CSV or .xlsx stream table.")
+        missing = ProblemError(f"There is no file {path}. Name a CSV or .xlsx {kind.name}.")
         raise (unknown_name("file", str(path), tables) if tables else missing) from None
     except OSError as error:
         raise ProblemError(f"Cannot read {path}: {error.strerror}.") from error
     if len(raw) > MAX_BYTES:
-        raise ProblemError(f"{path} is over {MAX_BYTES // 10**6} MB. Save the stream table alone.")
+        raise ProblemError(f"{path} is over {MAX_BYTES // 10**6} MB. Save the {kind.name} alone.")
     return raw
 
 
-def _separator(text: str, path: Path) -> str:
+def _separator(text: str, path: Path, kind: TableKind) -> str:
     """The one that gives the best header. Counting them would be misled by decimal commas and titles."""
 
     def merit(separator: str) -> tuple[bool, int]:
@@ -69,7 +70,7 @@ def _separator(text: str, path: Path) -> str:
             rows = (row for row in _rows(text, separator, path) if any(row.cells))
             top.extend(islice(rows, HEADER_WITHIN))
         # Blanks come last, as they also cut titles into words that look like titles.
-        return separator[0] != " " and first_header(top) is not None, likeness(top)
+        return separator[0] != " " and kind.header(top) is not None, kind.likeness(top)
 
     return max(_SEPARATORS, key=merit)
 

@@ -1,15 +1,16 @@
 """The cells of a table, whatever kind of file held them."""
 
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from procsyn.errors import ProblemError
 
-MAX_STREAMS = 100_000
+HEADER_WITHIN = 100
+"""Rows that are not empty."""
 MAX_COLUMNS = 256
-_MAX_ROWS = MAX_STREAMS + 1000
+_MAX_ROWS = 101_000
 _SHOWN = 40
 _LOOKALIKES = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\u2014": "-", "\u00ba": "°", "\u02da": "°", "\u2019": "'"}
@@ -44,20 +45,38 @@ class Grid:
         return f"{self.place}, row {row.number}"
 
 
-def filled(rows: Iterable[Row], place: str) -> list[Row]:
+@dataclass(frozen=True)
+class TableKind:
+    """How to recognize one kind of table, and how to speak of it.
+
+    Attributes:
+        name: Such as "stream table".
+        header: The position of the header among the first rows, or None.
+        likeness: How much the first rows look like such a table. It picks the separator and the sheet.
+        sheet_option: How the user names a sheet.
+        limit: The most that it may hold, and the remedy.
+    """
+
+    name: str
+    header: Callable[[Sequence[Row]], int | None]
+    likeness: Callable[[Sequence[Row]], int]
+    sheet_option: str
+    limit: str
+
+    def too_long(self, place: str) -> ProblemError:
+        """The refusal of a table with too many rows."""
+        return ProblemError(f"{place} has over {self.limit}")
+
+
+def filled(rows: Iterable[Row], place: str, kind: TableKind) -> list[Row]:
     """The rows that hold something, up to the limit of size."""
     kept: list[Row] = []
     for number, cells in rows:
         if any(cell != "" for cell in cells):
             kept.append(Row(number, cells[:MAX_COLUMNS]))
         if len(kept) > _MAX_ROWS:
-            raise too_many(place)
+            raise kind.too_long(place)
     return kept
-
-
-def too_many(place: str) -> ProblemError:
-    """The refusal of a table that is too long."""
-    return ProblemError(f"{place} has over {MAX_STREAMS:,} streams. Merge those with the same temperatures.")
 
 
 def text_of(cell: Cell) -> str:

@@ -2,12 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Sequence
 
 from procsyn.errors import ProblemError
-from procsyn_plugins.heat.reading.grid import Cell, plain, quoted
+from procsyn_plugins.tables.grid import Cell, Grid, plain, quoted
 
 _MAX_LENGTH = 80
+_MARKS = {None: None, ".": ".", "point": ".", ",": ",", "comma": ","}
 _EMPTY = re.compile(r"[-:=+]*|n/?a|none|null", re.IGNORECASE)
 _NUMBER = re.compile(r"'?([-+]?) ?([.,]?\d(?:[\d.,']| (?=\d))*)([eE][-+]?\d+)?(?: ?([^\d\s].*))?")
 _FORMS = {
@@ -26,25 +28,50 @@ def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or _parts(cell) is not None
 
 
-def proven_marks(temperatures: Iterable[Cell], others: Iterable[Cell]) -> set[str]:
+def stated_mark(decimal: str | None) -> str | None:
+    """The mark that the user's "point" or "comma" stands for."""
+    if not isinstance(decimal, str | None) or decimal not in _MARKS:
+        raise ProblemError(f"The decimal mark is 'point' or 'comma'; got {decimal!r}.")
+    return _MARKS[decimal]
+
+
+def readings_of(cell: Cell) -> dict[str, float]:
+    """The value of a text under each decimal mark that fits it."""
+    parts = _parts(cell) if isinstance(cell, str) else None
+    return _readings(parts) if parts else {}
+
+
+def proven_marks(cells: Iterable[Cell]) -> set[str]:
     """The marks that some cell proves to be decimal.
 
-    >>> proven_marks(["1,250"], ["2,5", "1.000"]), proven_marks(["443,150"], []), proven_marks([], ["1,000"])
-    ({','}, {','}, set())
+    >>> proven_marks(["1,250", "2,5", "1.000"]), proven_marks(["1,000"])
+    ({','}, set())
     """
-    proven: set[str] = set()
-    for cells, is_temperature in ((temperatures, True), (others, False)):
-        for parts in (_parts(cell) for cell in cells if isinstance(cell, str)):
-            readings = _readings(parts) if parts else {}
-            if len(readings) == 1:
-                proven |= readings.keys()
-            elif is_temperature and len(set(readings.values())) == 2 and max(readings.values()) > 20_000:
-                proven.add(min(readings, key=readings.__getitem__))  # no stream is that hot
-    return proven
+    return {mark for readings in map(readings_of, cells) if len(readings) == 1 for mark in readings}
 
 
-def number_in(cell: Cell, mark: str | None) -> tuple[float, str]:
+def decimal_mark(grid: Grid, cells: Sequence[Cell], proven: set[str], option: str) -> str | None:
+    """The mark of a table with these numbers, or None if it is open. `option` is how to state a comma."""
+    if proven:
+        return next(iter(proven)) if len(proven) == 1 else None
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    # Semicolons come from places that write a thousand as 1.000.
+    if grid.separator == ";" or any("," in text for text in texts):
+        return None
+    doubtful = next((text for text in texts if re.search(r"\d\.\d{3}", text)), None)
+    if doubtful and grid.separator != ",":
+        warnings.warn(
+            f"{grid.place}: {quoted(doubtful)} is read with a decimal point. "
+            f"If the point sets off thousands, give {option}.",
+            stacklevel=2,
+        )
+    return "."
+
+
+def number_in(cell: Cell, mark: str | None, remedy: str = "") -> tuple[float, str]:
     """The number and the unit after it. The decimal `mark` counts only where both would fit.
+
+    Without one such a cell is refused, with the `remedy`.
 
     >>> number_in("1.234,5 kW", None), number_in("1,000", "."), number_in("1,000", ",")
     ((1234.5, 'kW'), (1000.0, ''), (1.0, ''))
@@ -57,10 +84,7 @@ def number_in(cell: Cell, mark: str | None) -> tuple[float, str]:
         return cell, ""
     if len(set(readings.values())) > 1 and mark is None:
         low, high = sorted(readings.values(), key=abs)
-        raise ProblemError(
-            f"may be {quoted(low)[1:-1]} or {quoted(high)[1:-1]}. "
-            "Say which with --decimal comma or --decimal point."
-        )
+        raise ProblemError(f"may be {quoted(low)[1:-1]} or {quoted(high)[1:-1]}. {remedy}")
     return readings.get(mark or "", next(iter(readings.values()))), parts[4] or ""
 
 
