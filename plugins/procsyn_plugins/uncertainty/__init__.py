@@ -4,6 +4,7 @@ Chen, Ye, Yuan, Grossmann and Chen (2022), Comput. Chem. Eng. 157, 107616.
 """
 
 from procsyn_plugins.uncertainty.reliability import Reliability, Spare, Stage
+from procsyn_plugins.uncertainty.sampling import Normal, Triangular, Uniform
 from procsyn_plugins.uncertainty.scenarios import Scenario, Scenarios
 
-__all__ = ["Reliability", "Scenario", "Scenarios", "Spare", "Stage"]
+__all__ = ["Normal", "Reliability", "Scenario", "Scenarios", "Spare", "Stage", "Triangular", "Uniform"]
