@@ -37,7 +37,8 @@ def instance(kind: type, table: Mapping[str, Any], words: Vocabulary, also: Iter
     verbatim = replace(words, components=())
     for key, entry in table.items():
         if key not in known:
-            raise fault(unknown_name(f"key for {kind.__name__}:", key[:100], [*known, *also]), key)
+            others = (name for name in (*known, *also) if name != key)  # a section's key may be no unit's
+            raise fault(unknown_name(f"key for {kind.__name__}:", key[:100], others), key)
         with at(key):
             given[key] = decoded(entry, known[key].annotation, verbatim if key in _LABELS else words)
     for key, parameter in known.items():

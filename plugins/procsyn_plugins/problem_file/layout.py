@@ -8,7 +8,7 @@ import tomlkit
 from procsyn.terminal import literal
 
 _WIDTH = 110
-_BY_NAME = ("feeds", "products", "reactors", "units")
+_BY_NAME = ("feeds", "products", "reactors", "units", "quantities")
 
 
 def text_from(data: Mapping[str, Any], comments: Sequence[str]) -> str:

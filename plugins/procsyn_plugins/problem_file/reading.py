@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from procsyn import (
@@ -24,7 +25,9 @@ from procsyn_plugins.problem_file import drawing
 from procsyn_plugins.problem_file.chemistry import reaction_steps
 from procsyn_plugins.problem_file.cost_tables import MeasuresTable, UtilitiesTable
 from procsyn_plugins.problem_file.faults import Keys, at, fault
+from procsyn_plugins.problem_file.features import feature_subjects, features_of
 from procsyn_plugins.problem_file.packages import package_of
+from procsyn_plugins.problem_file.quantities import quantities_of
 from procsyn_plugins.problem_file.registered import registered
 from procsyn_plugins.problem_file.source import Source
 from procsyn_plugins.problem_file.tables import (
@@ -48,11 +51,15 @@ def read(text: str, name: str, run: Run) -> Problem:
         file = validated(ProblemFile, source.data, words)
         graph, tables = _graph(file, words, run)
         problem = _problem(file, graph, _synthesis(file, words, run))
+        features = tuple(features_of(file, problem, Path(name).parent))
+        problem = replace(
+            problem, features=features, quantities=tuple(quantities_of(file.quantities, problem))
+        )
     except ProblemError as error:
         raise source.explain(error) from None
     if file.reactions and file.streams and not is_open(graph):
         graph.notes.append("The [[reactions]] are not used, since all is drawn. A unit takes its own.")
-    tables |= dict(_other_subjects(file, problem))
+    tables |= dict(_other_subjects(file, problem)) | dict(feature_subjects(file, problem))
     return replace(problem, places={subject: source.place(keys) for subject, keys in tables.items()})
 
 

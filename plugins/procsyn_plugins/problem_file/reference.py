@@ -32,6 +32,15 @@ _HEADINGS = {
     "Annotation": "[units.NAME.annotations.PORT], [feeds.NAME.annotation]",
     "Stream": "[[streams]]",
     "Rule": "[[rules]]",
+    "Scenarios": "[scenarios]",
+    "Scenario": "[[scenarios.table]]",
+    "Distribution": "[scenarios.sample.PARAMETER]",
+    "Reliability": "[reliability]",
+    "Stage": "[reliability.stages.UNIT]",
+    "Spare": "[[reliability.stages.UNIT.units]]",
+    "Retrofit": "[retrofit]",
+    "Existing": "[retrofit.existing.UNIT]",
+    "Quantity": "[quantities.NAME]",
 }
 _TYPES = {"string": "text", "integer": "whole number", "boolean": "true or false", "object": "table"}
 _OPENING = """\

@@ -14,6 +14,12 @@ from procsyn_plugins.problem_file.drawing_tables import (
     StreamTable,
     UnitTable,
 )
+from procsyn_plugins.problem_file.feature_tables import (
+    QuantityTable,
+    ReliabilityTable,
+    RetrofitTable,
+    ScenariosTable,
+)
 from procsyn_plugins.problem_file.heat_tables import HeatIntegrationTable
 from procsyn_plugins.problem_file.kinds import (
     ByComponent,
@@ -293,3 +299,11 @@ class ProblemFile(Heading):
     """Between feeds, units and products."""
     rules: list[RuleTable] = Field(default_factory=list)
     """On which units may be present together."""
+    scenarios: ScenariosTable | None = None
+    """Uncertain parameters."""
+    reliability: ReliabilityTable | None = None
+    """Equipment that fails."""
+    retrofit: RetrofitTable | None = None
+    """What stands already."""
+    quantities: dict[str, QuantityTable] = Field(default_factory=dict)
+    """Further aims, by name."""

@@ -25,6 +25,7 @@ _WANTED = {
     "too_long": "It is too long. List at most {max_length}.",
     "greater_than_equal": "It must be {ge} or more.",
 }
+_BESIDE_THE_SAMPLE = {("scenarios", "sample", key) for key in ("count", "seed")}
 _MOST_FAULTS = 50
 
 
@@ -63,6 +64,8 @@ def _faults(root: type[Table], detail: ErrorDetails) -> Iterator[tuple[Keys, str
     elif detail["type"] == "missing":
         meaning = keys_of(_table_at(root, keys[:-1]))[str(keys[-1])].description
         yield keys[:-1], f"The key {keys[-1]!r} is missing. Add it. {meaning}"
+    elif keys in _BESIDE_THE_SAMPLE:
+        yield keys, "Move it up, under [scenarios]. Here each key is a parameter."
     else:
         yield keys, _WANTED.get(detail["type"], "{msg}.").format(msg=detail["msg"], **context)
 

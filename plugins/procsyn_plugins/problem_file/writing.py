@@ -22,6 +22,7 @@ from procsyn_plugins.generation.terminals import is_open
 from procsyn_plugins.problem_file.cost_tables import EconomicsTable
 from procsyn_plugins.problem_file.drawing_tables import UnitTable
 from procsyn_plugins.problem_file.encoding import Encoder
+from procsyn_plugins.problem_file.feature_writing import declarations
 from procsyn_plugins.problem_file.heat_tables import as_table
 from procsyn_plugins.problem_file.layout import text_from
 from procsyn_plugins.problem_file.reading import read
@@ -80,7 +81,7 @@ def _data(problem: Problem, run: Run) -> dict[str, Any]:
         "streams": list(_streams(graph, skeleton, encode)),
         "rules": [_rule(rule) for rule in graph.rules],
     }
-    data = {key: entry for key, entry in data.items() if entry}
+    data = {key: entry for key, entry in data.items() if entry} | declarations(problem, encode)
     return data | (_synthesis(_unspent(problem.synthesis, graph), encode, run) if problem.synthesis else {})
 
 
