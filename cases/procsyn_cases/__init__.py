@@ -14,6 +14,7 @@ from procsyn_cases import (
     hda_shortcut,
     kaibel,
     methanol,
+    stochastic,
     syngas,
     two_reactors,
 )
@@ -28,8 +29,10 @@ def procsyn_cases() -> dict[str, Callable[[], Problem]]:
         "methanol": methanol.build,
         "methanol-generated": generated.build,
         "methanol-heat-integrated": heat_integrated.build,
+        "methanol-stochastic": stochastic.build_methanol,
         "eight-process": eight_process.build,
         "hda-shortcut": hda_shortcut.build,
+        "hda-stochastic": stochastic.build_hda,
         "kaibel": kaibel.build,
         "kaibel-physical": physical.build,
         "benzene-chlorination": benzene_chlorination.build,

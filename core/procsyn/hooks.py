@@ -125,7 +125,7 @@ def procsyn_solve(model: Model, strategy: Strategy, run: Run) -> Result | None:
 
 @hookspec(firstresult=True)
 def procsyn_study(problem: Problem, strategy: Strategy, run: Run) -> Result | None:
-    """Take over the last three stages, for a problem that needs several models. The first answer wins."""
+    """Take over all that follows the graph, if a problem needs several models. The first answer wins."""
 
 
 @hookspec

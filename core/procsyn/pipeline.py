@@ -157,11 +157,12 @@ def _solve(problem: Any, strategy: Strategy, run: Run) -> Result:
         problem = _completed(problem, run)
         if is_pyomo_model(problem):
             return _search(problem, strategy, run)
-        result = run.registry.call("study", problem=problem, strategy=strategy, run=run)
-        if result is None:
-            with run.keeping_back(_REFINING if problem.is_refined else 0):
-                result = _search(problem, strategy, run)
-        return run.registry.chain("refine", "result", result, problem=problem, run=run)  # type: ignore[no-any-return]
+        studied: Result | None = run.registry.call("study", problem=problem, strategy=strategy, run=run)
+        if studied is not None:
+            return studied
+        with run.keeping_back(_REFINING if problem.is_refined else 0):
+            result = _search(problem, strategy, run)
+        return run.registry.chain("refine", "result", result, problem=problem, run=run)
     except (Stopped, KeyboardInterrupt):
         return _stopped_before_search(problem, run.stop_reason)
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from procsyn.model import Model
-from procsyn.result import Stop
+from procsyn.result import Design, Stop
 
 Vector: TypeAlias = NDArray[np.float64]
 
@@ -84,6 +84,33 @@ class Relaxed(NamedTuple):
     objective: float
     point: Vector | None = None
     slack: float = 0.0
+
+
+class Variant(NamedTuple):
+    """A structure to be optimized again from a point of it, with some things changed.
+
+    Attributes:
+        start: It also has the values of the discrete columns.
+        parameters: Named parameters, each in its own measure.
+        held: For some columns: the value to keep to, and the price of each unit away from it.
+            At an infinite price it stays there, and at none it is free.
+    """
+
+    start: Vector
+    parameters: Mapping[str, float]
+    held: Mapping[int, tuple[float, float]] = {}
+
+
+class Response(NamedTuple):
+    """Where a variant ended, unchecked. The objective is infinite if it failed, and includes the prices.
+
+    Attributes:
+        slopes: For each held column, how the objective changes with the value that it is held at.
+    """
+
+    objective: float
+    point: Vector | None = None
+    slopes: Mapping[int, float] = {}
 
 
 class Row(NamedTuple):
@@ -216,6 +243,18 @@ class Search(Protocol):
 
     def child(self, pyomo: Any) -> Search:
         """A search of another model, on this one's clock. Its designs count only if offered to this one."""
+
+    def with_parameters(self, parameters: Mapping[str, float]) -> Search:
+        """The same for this model at other values of its named parameters."""
+
+    def vary(self, variants: Sequence[Variant]) -> Sequence[Response]:
+        """Optimize independent variants. Each structure is compiled once for all values."""
+
+    def renest(self, variants: Sequence[Variant], weights: Sequence[float]) -> Mapping[int, float]:
+        """The best values of the nested columns, such as spares, for a weighted sum of points as they are."""
+
+    def design(self, point: Vector, parameters: Mapping[str, float], *, whole: bool = True) -> Design | None:
+        """A point as a design, if it passes the recheck. Unless `whole`, it has only its two figures."""
 
     def offer(self, point: Vector, *, estimate: bool = False) -> Solution:
         """Hand in a point found elsewhere. Its choices are fixed, and it is solved again and rechecked.

@@ -50,6 +50,7 @@ class HandWritten:
 
     decisions: Mapping[str, Any] = {}
     implied: Sequence[Any] = ()
+    nested: Sequence[Any] = ()
     species: Sequence[Sequence[Any]] = ((),)
     absences: Sequence[Any] = ()
     trace = 1e-3

@@ -9,7 +9,7 @@ from typing import ClassVar
 
 from pyomo.core import value
 
-from procsyn import Expression, Port, Range, Relations, State, Unit, UnitModel
+from procsyn import Expression, Port, Range, Relations, State, Unit, UnitModel, Value
 from procsyn_cases.hda_shortcut import data
 from procsyn_cases.hda_shortcut.data import KAPPA, MPA
 
@@ -166,8 +166,11 @@ class Exchanger(Unit):
             unit[f"{side}_outlet"].guess(inlet.flow, **inlet.conditions)
 
 
+@dataclass(frozen=True)
 class Compressor(Unit):
     """An adiabatic stage."""
+
+    electricity: Value = "350.4 USD/yr/kW"
 
     GAS_CONSTANT = 0.3665  # the source's figure for 8.314 J/(mol K)
     EFFICIENCY = 0.75
@@ -184,7 +187,7 @@ class Compressor(Unit):
         unit.fixed_cost(
             unit.value("815 USD/yr/kW", "USD/yr/W") * unit.capacity("size", power, "W"), "capital"
         )
-        unit.operating_cost(unit.value("350.4 USD/yr/kW", "USD/J") * power, "electricity")
+        unit.operating_cost(unit.value(self.electricity, "USD/J") * power, "electricity")
 
     def estimate(self, unit: UnitModel) -> None:
         """Every compressor delivers to the feed mixer."""

@@ -27,8 +27,11 @@ def same_flows(outlet: State, inlet: State) -> Relations:
     return {name: outlet.flow[name] == flow for name, flow in inlet.flow.items()}
 
 
+@dataclass(frozen=True)
 class Compressor(Unit):
-    """An adiabatic stage whose load is on the source's own scale."""
+    """An adiabatic stage whose load is on the source's own scale. `electricity` is for a load of one."""
+
+    electricity: Value = "0.255 kUSD/yr"
 
     ALPHA, EFFICIENCY = 0.72, 0.75
 
@@ -49,7 +52,7 @@ class Compressor(Unit):
         unit.equation("heating", outlet.temperature == ratio * inlet.temperature)
         unit.equation("work", load == self.ALPHA * (ratio - 1) * suction / (10 * self.EFFICIENCY * GAMMA))
         unit.fixed_cost(unit.value("175 kUSD/yr", "USD/yr") * unit.capacity("size", load), "capital")
-        unit.operating_cost(unit.value("0.255 kUSD/yr", "USD/s") * load, "electricity")
+        unit.operating_cost(unit.value(self.electricity, "USD/s") * load, "electricity")
 
 
 class _Exchanger(Unit):

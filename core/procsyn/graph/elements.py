@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from procsyn.errors import unknown_name
 from procsyn.graph.logic import Plain
@@ -102,6 +102,21 @@ class Duty(NamedTuple):
     stream: tuple[State, State] | None = None
 
 
+class Charge(NamedTuple):
+    """A cost in the problem's cost measure, which is zero while its owner is absent. Revenue is negative.
+
+    Attributes:
+        is_fixed: It is due whether or not the plant runs.
+        stated: A unit's cost in terms of its own variables, which hold only while it is present.
+    """
+
+    owner: str
+    kind: str
+    amount: Expression
+    is_fixed: bool = False
+    stated: Expression = None
+
+
 class PlantModel(Protocol):
     """The whole model, as a user's constraint or objective sees it. Flows are in SI units."""
 
@@ -141,6 +156,16 @@ class PlantBuilder(PlantModel, Protocol):
     def duties(self) -> Sequence[Duty]:
         """All the heat that units have declared."""
 
+    @property
+    def charges(self) -> Sequence[Charge]:
+        """All costs so far."""
+
+    def variables(self, unit: str, *, sizes: bool = False) -> Mapping[str, tuple[Expression, str]]:
+        """A unit's variables with their measures, or only its capacities. For "" the shared variables."""
+
+    def in_use(self, stream: str) -> Expression:
+        """One while present units supply and drain the stream, else zero."""
+
     def add(self, name: str, unit: Unit, *, optional: bool = False, beside: str = "") -> UnitModel:
         """Build a unit without ports, which may read the others' variables, and is started after them.
 
@@ -154,6 +179,21 @@ class PlantBuilder(PlantModel, Protocol):
 
     def waive(self, unit: str, kind: str) -> bool:
         """Drop a unit's costs of one kind, and say whether it had any."""
+
+    def charge(self, owner: str, kind: str, amount: Expression, measure: str = "USD/yr") -> None:
+        """Add a cost that is due as it stands. In "USD" it is an investment, and in "" a cost as charged."""
+
+    def run_for(self, share: Expression) -> None:
+        """Let the sales and the costs of running so far count for only this share of the time."""
+
+    def fall_short(self, unit: str, price: Value) -> Expression:
+        """Let a unit miss its flow or power, at a price. Returns what missing all would cost, USD/s."""
+
+    def install(self) -> dict[str, Any]:
+        """Pay for sizes that are at least the loads, not equal to them. Returns their variables by name."""
+
+    def nest(self, flags: Sequence[Any], choices: Mapping[str, Expression]) -> None:
+        """Leave 0-1 variables to each flowsheet's subproblem. Designs list these `choices`, unless zero."""
 
 
 @dataclass(frozen=True)

@@ -3,18 +3,34 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from procsyn import Model, Outcome, Solution
+from procsyn import Design, Model, Outcome, Solution
 from procsyn.errors import unknown_name
-from procsyn.search import Answer, Choice, LinearModel, NormalForm, Relaxed, Row, Structure, Traits, Vector
+from procsyn.search import (
+    Answer,
+    Choice,
+    LinearModel,
+    NormalForm,
+    Relaxed,
+    Response,
+    Row,
+    Structure,
+    Traits,
+    Variant,
+    Vector,
+)
+from procsyn.status import MAX_RESIDUAL
+from procsyn_plugins.engine.dispatch import Dispatch
 from procsyn_plugins.engine.evidence import Evidence
-from procsyn_plugins.engine.program import Limits
+from procsyn_plugins.engine.program import Limits, Program
 from procsyn_plugins.engine.relaxation import approximation
 from procsyn_plugins.engine.relaxation.normal_form import normal_form
 from procsyn_plugins.engine.solvers.minlp import solve_minlp
+from procsyn_plugins.engine.structure.nested import best_nested, subproblem_of
 from procsyn_plugins.engine.structure.relaxed import FAILED, Flowsheets
 from procsyn_plugins.engine.structure.suboptimization import suboptimize
 from procsyn_plugins.engine.structure.subproblem import Subproblem
@@ -34,7 +50,7 @@ class SearchContext:
         self._toolkit, self._evidence = toolkit, evidence
         self._program, self._run, self._logic = toolkit.program, toolkit.run, toolkit.logic
         self._thorough: set[Structure] = set()
-        self._leader: dict[Structure, Subproblem] = {}  # kept compiled: the best is often solved again
+        self._dispatch = Dispatch(toolkit)
         self._columns = {choice.name: choice.column for choice in self.choices}
 
     @property
@@ -92,63 +108,72 @@ class SearchContext:
                 return known.solution
         if thorough:
             self._thorough.add(structure)
-        kept = self._leader.get(structure)
-        subproblem = kept.among(self._others(structure)) if kept else self._subproblem(structure)
-        if subproblem is None:
+        if self._logic.point(structure) is None:
             return _forbidden(structure)
-        solution = self._record((subproblem.among([]) if cold else subproblem).solve(thorough))
-        if any(best.structure == structure for best in self._evidence.ranked[:1]):
-            self._leader = {structure: subproblem}
-        return solution
+        return self._record(
+            self._dispatch.solve(structure, [] if cold else self._others(structure), thorough)
+        )
 
     def solve_all(self, structures: Iterable[Structure]) -> Iterator[Solution]:
-        return map(self.solve, structures)
+        for structure, found in self._dispatch.solve_all(structures, self._evidence):
+            yield self._record(found) if found else self.solve(structure)
 
     def solve_globally(self, structure: Structure, seconds: float = math.inf) -> Solution:
         known = self.solve(structure)
         cutoff = min(self.cutoff(), self._evidence.below(known.objective))
-        subproblem = self._subproblem(known.structure) if known.bound < cutoff else None
-        return self._record(subproblem.solve_globally(known, cutoff, seconds)) if subproblem else known
+        if (subproblem := self._subproblem(known.structure) if known.bound < cutoff else None) is None:
+            return known
+        search = partial(subproblem.solve_globally, known, cutoff, seconds)
+        return self._record(self._dispatch.records.solved("globally", known.structure, search))
 
     def attempt(
         self, structure: Structure, start: Vector | None = None, *, thorough: bool = False
     ) -> Relaxed:
-        subproblem = self._subproblem(structure)
-        if subproblem is None:
-            return FAILED
-        if (relaxed := self._flowsheets.compiled(structure)) is None:
-            self.solve(structure)  # presolve has ruled it out, and this records the proof
-            if self._flowsheets.are_all_infeasible:
-                self.report_bound(math.inf)
-            return FAILED
-        if start is not None:
-            return relaxed.fix(start, subproblem.point, "trial")
-        found, self._rungs_tried[structure] = subproblem.attempt(
-            relaxed, self._rungs_tried[structure], thorough
-        )
-        if thorough and found.point is None:
+        trial = partial(self._attempt, structure, start, thorough)
+        found = self._dispatch.records.relaxed("attempt", structure, trial)
+        if thorough and start is None and found.point is None and self._flowsheets.at_hand(structure):
             self._record(Solved(Solution(structure, Outcome.NOT_CONVERGED)))
         return found
 
     def relax(self, structure: Structure, start: Vector, slack: float = 0.25) -> Relaxed:
-        relaxed = self._flowsheets.compiled(structure)
-        return relaxed.relax(start, slack) if relaxed else FAILED
+        def solve() -> Relaxed:
+            relaxed = self._flowsheets.compiled(structure)
+            return relaxed.relax(start, slack) if relaxed else FAILED
+
+        return self._dispatch.records.relaxed("relax", structure, solve)
 
     def child(self, pyomo: Any) -> "SearchContext":
-        toolkit = Toolkit(translate(Model(pyomo), self._run), self._run)
-        return SearchContext(toolkit, Evidence(self._run.gap), is_child=True)
+        return self._search_of(translate(Model(pyomo), self._run))
+
+    def with_parameters(self, parameters: Mapping[str, float]) -> "SearchContext":
+        return self._search_of(self._program.at(parameters))
+
+    def vary(self, variants: Sequence[Variant]) -> Sequence[Response]:
+        return self._dispatch.vary(variants)
+
+    def renest(self, variants: Sequence[Variant], weights: Sequence[float]) -> Mapping[int, float]:
+        return best_nested(self._toolkit, variants, weights, ())
+
+    def design(self, point: Vector, parameters: Mapping[str, float], *, whole: bool = True) -> Design | None:
+        recheck = self._toolkit.recheck.at(parameters)
+        if (design := recheck(point)).max_residual > MAX_RESIDUAL:
+            return None
+        return recheck.describe(point, design) if whole else design
 
     def offer(self, point: Vector, *, estimate: bool = False) -> Solution:
         self._run.checkpoint()
         given = np.asarray(point, dtype=float)[: len(self._program.variables)]
         start = np.where(np.isfinite(given), given, self._program.start)
         structure = tuple(round(start[choice.column]) for choice in self.choices)
-        if (subproblem := self._subproblem(structure)) is None:
+        if (subproblem := self._subproblem(structure, np.nan_to_num(given))) is None:
             return _forbidden(structure)
-        if estimate:
+
+        def solve() -> Solved:
             known = np.where(self._program.discrete, subproblem.point, given)
-            start = self._toolkit.sweep(subproblem.point, known)
-        return self._record(subproblem.solve_from(start, self._flowsheets.at_hand(structure)))
+            begun = self._toolkit.sweep(subproblem.point, known) if estimate else start
+            return subproblem.solve_from(begun, self._flowsheets.at_hand(structure))
+
+        return self._record(self._dispatch.records.solved("offer", structure, solve))
 
     def solved(self) -> Sequence[Solution]:
         return [solved.solution for solved in self._evidence.solved.values()]
@@ -169,9 +194,9 @@ class SearchContext:
 
     def tangents(self, solution: Solution) -> Sequence[Row]:
         solved = self._evidence.solved.get(solution.structure)
-        if not solved or not solved.problem or not solved.optimum:
+        if not solved or solved.multipliers is None or solved.solution.point is None:
             return []
-        return list(approximation.tangents(solved.problem, solved.optimum))
+        return list(approximation.tangents(self._program, solved.solution.point, solved.multipliers))
 
     def suboptimize(self, existing: Solution, structure: Structure) -> Sequence[Row]:
         point, model = self._logic.point(structure), self.linear_model()
@@ -209,9 +234,27 @@ class SearchContext:
     def time_left(self) -> float:
         return self._run.time_left()
 
-    def _subproblem(self, structure: Structure) -> Subproblem | None:
-        point = self._logic.point(structure)
-        return None if point is None else Subproblem(self._toolkit, structure, point, self._others(structure))
+    def _attempt(self, structure: Structure, start: Vector | None, thorough: bool) -> Relaxed:
+        subproblem = self._subproblem(structure)
+        if subproblem is None:
+            return FAILED
+        if (relaxed := self._flowsheets.compiled(structure)) is None:
+            self.solve(structure)  # presolve has ruled it out, and this records the proof
+            if self._flowsheets.are_all_infeasible:
+                self.report_bound(math.inf)
+            return FAILED
+        if start is not None:
+            return relaxed.fix(start, subproblem.point, "trial")
+        found, self._rungs_tried[structure] = subproblem.attempt(
+            relaxed, self._rungs_tried[structure], thorough
+        )
+        return found
+
+    def _search_of(self, program: Program) -> "SearchContext":
+        return SearchContext(Toolkit(program, self._run), Evidence(self._run.gap), is_child=True)
+
+    def _subproblem(self, structure: Structure, near: Vector | None = None) -> Subproblem | None:
+        return subproblem_of(self._toolkit, structure, self._others(structure), near)
 
     def _others(self, structure: Structure) -> list[Solution]:
         return [solution for solution in self._evidence.ranked if solution.structure != structure]

@@ -3,13 +3,14 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 
 import numpy as np
 
 from procsyn import Run
 from procsyn.model import Label
 from procsyn.search import UNLIMITED, Row, Structure, Vector
-from procsyn_plugins.engine.program import Program
+from procsyn_plugins.engine.program import Mask, Program
 from procsyn_plugins.engine.translation.propositions import LogicRow
 from procsyn_plugins.highs import Milp, Verdict
 
@@ -28,6 +29,7 @@ class Logic:
         self._program, self._run = program, run
         self.rows = [*program.logic, *_discrete_rows(program), *_pins(program)] if rows is None else rows
         chosen = [choice.column for choice in program.choices]
+        self._chosen = set(chosen)
         self._order = list(dict.fromkeys([*chosen, *np.flatnonzero(program.discrete).tolist()]))
         self._watching: dict[int, list[Row]] = defaultdict(list)
         for row, _ in self.rows:
@@ -49,10 +51,14 @@ class Logic:
         for values in self._walk(fixed, prefer or {}):
             yield tuple(values[choice.column] for choice in self._program.choices)
 
-    def point(self, structure: Structure) -> Vector | None:
-        """The starting point with every discrete column set for this structure; None if it is not allowed."""
+    def point(self, structure: Structure, near: Vector | None = None) -> Vector | None:
+        """The starting point with every discrete column set for this structure; None if it is not allowed.
+
+        Nested columns that are on at the point `near` stay on, where they can.
+        """
         fixed = {choice.column: value for choice, value in zip(self._program.choices, structure, strict=True)}
-        values = next(self._walk(fixed, {}), None)
+        kept = {} if near is None else self._still_allowed(fixed, self._program.nested & (near > 0.5))
+        values = next(chain(self._walk(fixed | kept, {}), self._walk(fixed, {}) if kept else ()), None)
         if values is None:
             return None
         point = self._program.start.copy()
@@ -89,6 +95,15 @@ class Logic:
                     suspects = rest
         return suspects or [Label("", "the fixed values and limits of the discrete variables")]
 
+    def _still_allowed(self, fixed: Mapping[int, int], wished: Mask) -> dict[int, int]:
+        """As many of these 0-1 columns at one as propagation allows."""
+        domains = self._narrowed(self._root, {j: (n, n) for j, n in fixed.items()}) if wished.any() else None
+        kept = {}
+        for column in np.flatnonzero(wished).tolist():
+            if domains and (narrower := self._narrowed(domains, {column: (1, 1)})):
+                domains, kept[column] = narrower, 1
+        return kept
+
     def _walk(self, fixed: Mapping[int, int], prefer: Mapping[int, int]) -> Iterator[dict[int, int]]:
         stack = [(self._root, {column: (value, value) for column, value in fixed.items()})] * self._consistent
         dead_ends = 0
@@ -107,6 +122,8 @@ class Logic:
             if column is None:
                 dead_ends = 0
                 yield lower
+                while stack and self._chosen.isdisjoint(stack[-1][1]):  # the same structure again
+                    stack.pop()
                 continue
             low, high = lower[column], upper[column]
             middle = (low + high + 1) // 2 if high - low < _WIDE else round(self._program.start[column])

@@ -1,7 +1,7 @@
 """A disjunctive program in CasADi, shared by all its structures."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
@@ -9,6 +9,7 @@ import casadi
 import numpy as np
 from numpy.typing import NDArray
 
+from procsyn.errors import unknown_name
 from procsyn.model import Model
 from procsyn.search import Choice, Group, Vector
 from procsyn_plugins.engine.translation.propositions import LogicRow
@@ -112,7 +113,7 @@ def affine_rows(
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """A translated model, to be minimized. Replace `parameter_values` to change parameters.
+    """A translated model, to be minimized.
 
     Attributes:
         variables: The Pyomo variable of each column.
@@ -241,9 +242,15 @@ class Program:
         return self.model.flowsheet is not None and self.model.flowsheet.is_rigorous
 
     @cached_property
+    def nested(self) -> Mask:
+        """The 0-1 columns that each structure's own subproblem decides."""
+        flags = self.model.flowsheet.nested if self.model.flowsheet else ()
+        return np.isin(np.arange(len(self.variables)), [self.columns[id(flag)] for flag in flags])
+
+    @cached_property
     def relaxable(self) -> Mask:
         """The discrete columns that only rows mention: they switch nothing, and are in no proposition."""
-        found = self.discrete.copy()
+        found = self.discrete & ~self.nested
         found[[*self.disjuncts, *self.booleans, *(j for row, _ in self.logic for j in row.coefficients)]] = (
             False
         )
@@ -259,6 +266,31 @@ class Program:
                 groups.append(group)
                 taken.update(group.members)
         return groups
+
+    def places(self, names: Sequence[str]) -> dict[str, int]:
+        """Where named parameters are among `parameters`. One that no row mentions is left out."""
+        named = getattr(self.model.pyomo, "parameters", {})
+        for name in (name for name in names if name not in named):
+            raise unknown_name("parameter", name, named)
+        known = {id(parameter): place for place, parameter in enumerate(self.parameters)}
+        return {name: known[id(named[name])] for name in names if id(named[name]) in known}
+
+    def values_at(self, parameters: Mapping[str, float]) -> Vector:
+        """The `parameter_values` with these changed."""
+        values = self.parameter_values.copy()
+        for name, place in self.places(list(parameters)).items():
+            values[place] = parameters[name]
+        return values
+
+    def at(self, parameters: Mapping[str, float]) -> "Program":
+        """The same translation at other values. Bounds that were derived from the old ones are dropped."""
+        box = self.declared.within(self.guessed)
+        return replace(
+            self,
+            model=replace(self.model, source=None),
+            parameter_values=self.values_at(parameters),
+            box=Limits(*np.where(np.isfinite(box), box, 1e3 * np.maximum(*np.abs(self.box)) * [[-1], [1]])),
+        )
 
     def switch(self, row: int) -> int | None:
         """The column that switches a row on; None if it is always in force."""

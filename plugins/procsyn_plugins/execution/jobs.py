@@ -15,7 +15,8 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from procsyn import Run
 
-Task, Answer = TypeVar("Task"), TypeVar("Answer")
+Task = TypeVar("Task")
+Answer = TypeVar("Answer")
 
 _JOBS_KEPT = 3
 _ONLY_FOR_SHOW = {"procsyn_progress", "procsyn_report"}

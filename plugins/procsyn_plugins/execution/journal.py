@@ -118,12 +118,12 @@ def as_text(numbers: Vector | None) -> str | None:
     return None if raw is None else base64.b64encode(raw).decode()
 
 
-def as_numbers(text: str | None) -> Vector | None:
-    """The reverse."""
+def as_numbers(text: str | None, count: int | None = None) -> Vector | None:
+    """The reverse. It raises a ValueError unless there are `count` of them."""
     if text is None:
         return None
     raw = zlib.decompressobj().decompress(base64.b64decode(text), 8 * _MOST_NUMBERS)
-    return np.frombuffer(raw, "<f8").astype(float)
+    return np.frombuffer(raw, "<f8").astype(float).reshape(-1 if count is None else count)
 
 
 def _lines(path: Path) -> Iterator[Any]:

@@ -1,13 +1,16 @@
 """What a plugin adds to a model whose units are built."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
-from procsyn import Duty, Problem, ProblemError, Relations, Unit, UnitModel
-from procsyn.graph.elements import Node
+from procsyn import Duty, Expression, Problem, ProblemError, Relations, Unit, UnitModel, Value
+from procsyn.graph.elements import Charge, Node
+from procsyn.graph.superstructure import resolve
 from procsyn.model import Label
 from procsyn_plugins.model.conditions import negation
 from procsyn_plugins.model.context import Equations
+from procsyn_plugins.model.installing import install
 from procsyn_plugins.model.piping import Operation
 from procsyn_plugins.model.plant_model import Plant
 from procsyn_plugins.model.unit_model import UnitBlock
@@ -19,9 +22,13 @@ class OpenPlant(Plant):
 
     Attributes:
         added: In their order: each unit that was added, after the variables that were made for it.
+        nested: The 0-1 variables that subproblems decide.
+        choices: What designs say of those.
     """
 
     added: list[Operation] = field(default_factory=list)
+    nested: list[Any] = field(default_factory=list)
+    choices: dict[str, Expression] = field(default_factory=dict)
 
     @property
     def problem(self) -> Problem:
@@ -30,6 +37,22 @@ class OpenPlant(Plant):
     @property
     def duties(self) -> Sequence[Duty]:
         return [duty for unit in self.units.values() for duty in unit.duties]
+
+    @property
+    def charges(self) -> Sequence[Charge]:
+        return list(self.ledger.entries)
+
+    def variables(self, unit: str, *, sizes: bool = False) -> Mapping[str, tuple[Expression, str]]:
+        if not unit:
+            return {name: self.context.values.symbols[name] for name in self.context.graph.variables}
+        model = self.units[self._find(unit)]
+        return {
+            name: entry for name, entry in model.reported.items() if not sizes or name in model.capacities
+        }
+
+    def in_use(self, stream: str) -> Expression:
+        links = {link.name: link for link in self.context.topology.links if link.stream}
+        return self.context.switches.indicator(links[resolve("stream", stream, links)].live)
 
     def add(self, name: str, unit: Unit, *, optional: bool = False, beside: str = "") -> UnitModel:
         if name in self.units:
@@ -59,3 +82,33 @@ class OpenPlant(Plant):
         before = len(entries := self.ledger.entries)
         entries[:] = [entry for entry in entries if (entry.owner, entry.kind) != (unit, kind)]
         return len(entries) < before
+
+    def charge(self, owner: str, kind: str, amount: Expression, measure: str = "USD/yr") -> None:
+        ledger = self.ledger
+        yearly = {"USD/yr": 1.0, "USD": ledger.capital_charge, "USD/s": self.problem.seconds_per_year}
+        factor = yearly[measure] * ledger.per_year if measure else 1.0
+        ledger.entries.append(Charge(owner, kind, factor * amount, is_fixed=measure != "USD/s"))
+
+    def run_for(self, share: Expression) -> None:
+        entries = self.ledger.entries
+        entries[:] = [e if e.is_fixed else e._replace(amount=share * e.amount) for e in entries]
+
+    def fall_short(self, unit: str, price: Value) -> Expression:
+        model, ledger = self.units[self._find(unit)], self.ledger
+        missing, wanted, measure = model.shortfall()
+        each = self.value(price, f"USD/s/({measure or 1})")
+        ledger.entries.append(model.charged("unmet demand", False, ledger.per_second * each * missing))
+        return each * wanted * self.present(unit)
+
+    def install(self) -> dict[str, Any]:
+        installed: dict[str, Any] = {}
+        for place, entry in enumerate(entries := self.ledger.entries):
+            if entry.is_fixed and entry.stated is not None:
+                unit = self.units[entry.owner]
+                if (amount := install(unit, entry.stated, entry.kind, installed)) is not entry.stated:
+                    entries[place] = unit.charged(entry.kind, True, amount)
+        return installed
+
+    def nest(self, flags: Sequence[Any], choices: Mapping[str, Expression]) -> None:
+        self.nested.extend(flags)
+        self.choices.update(choices)

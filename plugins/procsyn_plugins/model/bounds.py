@@ -3,11 +3,12 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from pyomo.common.collections import ComponentMap
 from pyomo.common.errors import InfeasibleConstraintException, IntervalException
-from pyomo.contrib.fbbt.fbbt import fbbt
+from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr, fbbt
 from pyomo.core import Block, Constraint, Var
 from pyomo.core.expr import LinearExpression, MonomialTermExpression, SumExpression, identify_variables
 from pyomo.gdp import Disjunct
@@ -22,6 +23,8 @@ _LAST_GUESS = {False: 1e6, True: 1e11}
 """For a variable of which nothing is known. Properties hide a duty in watts from propagation."""
 _USELESS = 1e4
 """A proven bound this many times the guess makes a worthless big-M, and gives way to the guess."""
+_OVERSIZE = 20.0
+"""A size is guessed to stay below this many times the most that one scenario could use."""
 _MOST_OPERATIONS = 40
 _WITHOUT_INTERVALS = ("sinh", "cosh", "tanh", "asinh", "acosh", "atanh", "Expr_if")
 """Pyomo logs a warning for each of these."""
@@ -34,6 +37,7 @@ def derive_bounds(
     order: Sequence[Any],
     pairs: Iterable[tuple[Any, Any]],
     guesses: Mapping[Any, Interval],
+    covers: Sequence[tuple[Any, Any]],
     is_rigorous: bool,
     run: Run,
 ) -> Mapping[Any, Origin]:
@@ -45,6 +49,7 @@ def derive_bounds(
         order: Constraints in the order of flow.
         pairs: The Disjuncts of each disjunction.
         guesses: Plausible bounds for the variables of streams.
+        covers: Installed sizes, which nothing limits, each with the load that it must reach.
         is_rigorous: The model has physical properties. Its thousands of bounded helpers are then left alone.
     """
     variables = [
@@ -58,9 +63,14 @@ def derive_bounds(
     for variable, guess in guesses.items():
         _assume(variable, guess, declared[variable], guessed)
     propagation.sweep()
+    sizes = {id(size) for size, _ in covers}
     for inputs_only in (True, False):  # what is computed from a guessed variable needs no guess of its own
+        for size, load in () if inputs_only else covers:
+            _assume_above(size, load, declared[size], guessed)
+        if covers and not inputs_only:
+            propagation.sweep()
         for variable in variables:
-            if not (inputs_only and declared[variable] == _FREE):
+            if not (inputs_only and (declared[variable] == _FREE or id(variable) in sizes)):
                 reach = _LAST_GUESS[is_rigorous] * max(
                     [1.0, *(abs(end) for end in _interval(variable) if math.isfinite(end))]
                 )
@@ -214,6 +224,13 @@ def _assume(variable: Any, guess: Interval, trusted: Interval, guessed: Any) -> 
     if assumed != list(_FREE):
         guessed[variable] = tuple(assumed)
         _set(variable, (low, high))
+
+
+def _assume_above(size: Any, load: Any, trusted: Interval, guessed: Any) -> None:
+    with suppress(ArithmeticError, ValueError, NotImplementedError, IntervalException):
+        if (most := compute_bounds_on_expr(load)[1]) is not None:
+            reach = _OVERSIZE * max(abs(most), 1.0)
+            _assume(size, (-reach, reach), trusted, guessed)
 
 
 def _pad(variable: Any, declared: Interval) -> None:

@@ -10,11 +10,12 @@ from pyomo.gdp import Disjunct
 
 from procsyn import Objective, Problem, ProblemError, Run, Superstructure
 from procsyn.errors import located
+from procsyn.graph.elements import Charge
 from procsyn.model import Label, Model
 from procsyn_plugins.model.additions import OpenPlant
 from procsyn_plugins.model.bounds import derive_bounds
 from procsyn_plugins.model.context import Context
-from procsyn_plugins.model.costs import Entry, Ledger
+from procsyn_plugins.model.costs import Ledger
 from procsyn_plugins.model.flowsheet import GraphFlowsheet, measures_of
 from procsyn_plugins.model.piping import Operation, Piping
 from procsyn_plugins.model.plant_model import Plant
@@ -50,10 +51,11 @@ def build(problem: Problem, graph: Superstructure, run: Run) -> Model:
     routes = Routes(operations, piping, [*plant.added, Operation([], [], plant.extra)])
     order = [constraint for step in routes.steps for constraint in step.constraints]
     pairs, is_rigorous = context.switches.pairs.values(), graph.material.properties is not None
-    origins = derive_bounds(context.model, order, pairs, _guesses(plant), is_rigorous, run)
+    covers = [cover for unit in units.values() for cover in unit.covers]
+    origins = derive_bounds(context.model, order, pairs, _guesses(plant), covers, is_rigorous, run)
     _start_variables(plant)
     start_streams(context, piping, operations)
-    flowsheet = GraphFlowsheet(plant, origins, routes, quantities, ())
+    flowsheet = GraphFlowsheet(plant, origins, routes, quantities)
     return Model(context.model, flowsheet, objective.name, measures | {"objective": objective.measure})
 
 
@@ -82,7 +84,7 @@ def _price_streams(plant: Plant) -> None:
             with located(f"Stream {link.name!r}: price"):
                 price = plant.value(link.stream.price, "USD/J" if isinstance(state, Power) else "USD/mol")
             plant.ledger.entries.append(
-                Entry(link.name, "stream", plant.ledger.per_second * price * state.total)
+                Charge(link.name, "stream", plant.ledger.per_second * price * state.total)
             )
 
 

@@ -1,21 +1,13 @@
 """Costs, kept by unit and by kind."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from procsyn import Expression, Problem
 from procsyn.errors import located
+from procsyn.graph.elements import Charge
 from procsyn.quantities import conversion
 
-REVENUE = "revenue"
-
-
-class Entry(NamedTuple):
-    """A cost in the problem's cost measure. Revenue is negative."""
-
-    owner: str
-    kind: str
-    amount: Expression
+REVENUE, CAPITAL = "revenue", "capital"
 
 
 class Ledger:
@@ -34,7 +26,7 @@ class Ledger:
         self.per_second = self.per_year * problem.seconds_per_year
         is_discounted = problem.objective == "net present value"
         self.capital_charge = 1 / problem.economics.annuity if is_discounted else problem.capital_charge
-        self.entries: list[Entry] = []
+        self.entries: list[Charge] = []
 
     def amounts(self, owner: str | None = None, kind: str | None = None) -> Iterator[Expression]:
         """The amounts of one kind, or of every kind but revenue, for the plant or within one unit."""

@@ -13,7 +13,7 @@ from procsyn.graph.elements import Stream
 from procsyn.graph.logic import Present
 from procsyn.model import Label, Origin, Step
 from procsyn.quantities import conversion
-from procsyn_plugins.model.plant_model import Plant
+from procsyn_plugins.model.additions import OpenPlant
 from procsyn_plugins.model.states import Power, StreamState
 from procsyn_plugins.model.steps import Routes
 
@@ -35,11 +35,14 @@ def measures_of(problem: Problem) -> dict[str, str]:
 class GraphFlowsheet:
     """The `Flowsheet` of a model that was built from a superstructure."""
 
-    plant: Plant
+    plant: OpenPlant
     origins: Mapping[Any, Origin]
     routes: Routes
     quantities: Mapping[str, tuple[Any, str]]
-    nested: Sequence[Any]
+
+    @property
+    def nested(self) -> Sequence[Any]:
+        return self.plant.nested
 
     @property
     def steps(self) -> Sequence[Step]:
@@ -67,7 +70,7 @@ class GraphFlowsheet:
     def implied(self) -> Sequence[Any]:
         pairs = self.plant.context.switches.pairs
         disjuncts = (d for key, pair in pairs.items() for d in pair[isinstance(key, Present) :])
-        return [*(disjunct.binary_indicator_var for disjunct in disjuncts), *self._flags]
+        return [*(disjunct.binary_indicator_var for disjunct in disjuncts), *self._flags, *self.nested]
 
     @property
     def species(self) -> Sequence[Sequence[Any]]:
@@ -94,10 +97,6 @@ class GraphFlowsheet:
             if link.stream and not self._joins_alternative(link.stream) and context.switches.holds(link.live)
         }
         owners = {"", *units, *streams}
-        costs: dict[str, dict[str, float]] = {}
-        for owner, kind, amount in self.plant.ledger.entries:
-            if owner in owners:
-                costs.setdefault(owner, {})[kind] = float(value(amount)) + 0.0
         reported = {"": {name: context.values.symbols[name] for name in context.graph.variables}}
         reported |= {name: self.plant.units[name].reported for name in units}
         variables = {
@@ -113,6 +112,7 @@ class GraphFlowsheet:
                 entry = self._reading(read(), measure)
                 (profiles if "values" in entry else variables).setdefault(owner, {})[name] = entry
         choices = {name: round(v.value) for name, (owner, v) in self._integers().items() if owner in owners}
+        choices |= {name: n for name, made in self.plant.choices.items() if (n := round(value(made)))}
         selected = [name for name in units if self.plant.units[name].node.optional]
         drawn = {node.name for node in context.graph.nodes}
         return replace(
@@ -121,7 +121,7 @@ class GraphFlowsheet:
             selected=selected,
             choices=choices | dict(design.choices),
             stream_rows=streams,
-            costs=costs,
+            costs=self._costs(owners),
             variables=variables,
             profiles=profiles,
             warnings=self._caveats(units),
@@ -134,6 +134,15 @@ class GraphFlowsheet:
     @property
     def _flags(self) -> list[Any]:
         return [flag for unit in self.plant.units.values() for flag in unit.flags]
+
+    def _costs(self, owners: set[str]) -> dict[str, dict[str, float]]:
+        """Those of what is present, and what a plugin charges for what is not."""
+        costs: dict[str, dict[str, float]] = {}
+        for owner, kind, amount, is_fixed, stated in self.plant.ledger.entries:
+            if owner in owners or (is_fixed and stated is None and abs(value(amount)) > 1e-12):
+                kinds = costs.setdefault(owner, {})
+                kinds[kind] = kinds.get(kind, 0.0) + float(value(amount))
+        return costs
 
     def _caveats(self, units: Sequence[str]) -> list[str]:
         places: dict[str, dict[str, None]] = {}

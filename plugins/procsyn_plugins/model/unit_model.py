@@ -24,12 +24,12 @@ from procsyn import (
     Value,
 )
 from procsyn.errors import located
-from procsyn.graph.elements import Duty, Node
+from procsyn.graph.elements import Charge, Duty, Node
 from procsyn.graph.unit import Side
 from procsyn.model import Label
 from procsyn.properties import PhaseKind
 from procsyn_plugins.model.context import Context, Equations
-from procsyn_plugins.model.costs import REVENUE, Entry, Ledger
+from procsyn_plugins.model.costs import CAPITAL, REVENUE, Ledger
 from procsyn_plugins.model.phases import Phases, StreamEquilibrium
 from procsyn_plugins.model.piping import Operation, Piping
 from procsyn_plugins.model.states import StreamState, material_state, no_package, set_within_bounds
@@ -45,6 +45,8 @@ class UnitBlock:
     Attributes:
         reported: The unit's variables, sizes and duties, each with its measure.
         readings: What else designs report: a function, and the measure of what it returns.
+        capacities: The variable of each capacity, and the load that it equals.
+        covers: Each variable of `at_least`, with what it covers.
         flags: The 0-1 variables of its series, which follow from their counts.
     """
 
@@ -57,7 +59,10 @@ class UnitBlock:
         self.duties: list[Duty] = []
         self.flags: list[Any] = []
         self.inner_states: list[StreamState] = []
-        self._costs: dict[str, Expression] = {}
+        self.capacities: dict[str, tuple[Any, Expression]] = {}
+        self.covers: list[tuple[Any, Expression]] = []
+        self._specified: dict[str, tuple[Expression, Spec, str, list[Any]]] = {}
+        self._costs: dict[tuple[str, bool], Expression] = {}
         self._equations = Equations()
         self._phases: dict[int, Phases] = {}
         self._equilibria: dict[StreamState, StreamEquilibrium] = {}
@@ -82,11 +87,7 @@ class UnitBlock:
             if component not in self._context.writer.labels:
                 name = component.getname(fully_qualified=True, relative_to=self.block)
                 self._context.writer.labels[component] = Label(node.name, name)
-        for kind, amount in self._costs.items():
-            charged = self._context.while_present(node.name, f"{kind} cost", amount, equations)
-            if any(charged is variable for variable in equations.unknowns[-1:]):
-                self._followers.append(partial(_follow, charged, amount))
-            self._ledger.entries.append(Entry(node.name, kind, charged))
+        self._ledger.entries += [self.charged(*key, amount) for key, amount in self._costs.items()]
         if unit is None:
             return None
         estimate, diagnose = partial(self._start, unit.estimate), partial(unit.diagnose, self)
@@ -94,6 +95,40 @@ class UnitBlock:
         if type(unit).initialize is not Unit.initialize:
             operation.initialize = partial(self._start, unit.initialize)
         return operation
+
+    def charged(self, kind: str, is_fixed: bool, amount: Expression) -> Charge:
+        """A cost of this unit, as the ledger holds it."""
+        charged = self._context.while_present(self.node.name, f"{kind} cost", amount, self._equations)
+        if any(charged is variable for variable in self._equations.unknowns[-1:]):
+            self._followers.append(partial(_follow, charged, amount))
+        return Charge(self.node.name, kind, charged, is_fixed, amount)
+
+    def at_least(self, name: str, least: Expression) -> Any:
+        """After `build`: a new variable that is no less than an expression, and starts at it."""
+        variable = self.variable(name, shown=False)
+        label = Label(self.node.name, f"{name} suffices")
+        self._equations.constraints += self._context.writer.add(
+            self.block, label.text, variable >= least, label
+        )
+        self._equations.unknowns.append(variable)
+        self._followers.append(partial(_follow, variable, least))
+        self.covers.append((variable, least))
+        return variable
+
+    def shortfall(self) -> tuple[Any, Expression, str]:
+        """After `build`: a variable by which its flow or power may be missed; that amount; its measure."""
+        name = "power" if "power" in self._specified else "flow"
+        quantity, spec, measure, rows = self._specified.get(name, (0, None, "", []))
+        if (least := spec.low if isinstance(spec, Range) else spec) is None or not rows:
+            raise ProblemError(f"It specifies no least {name}, so nothing can be unmet. Give it one.")
+        missing, wanted = self.variable(f"unmet {name}", None, measure), self.value(least, measure)
+        missing.setlb(0)
+        missing.value = 0.0
+        self._equations.unknowns.append(missing)
+        rows[0].set_value(
+            quantity + missing >= wanted if isinstance(spec, Range) else quantity + missing == wanted
+        )
+        return missing, wanted, measure
 
     def caveats(self) -> Iterator[str]:
         """What lies outside a correlation's range at the model's present values."""
@@ -215,11 +250,13 @@ class UnitBlock:
     def specify(
         self, name: str, quantity: Expression, spec: Spec, measure: str = "", per: Expression = 1
     ) -> None:
-        self._context.values.specify(self.block, self.node.name, name, quantity, spec, measure, per)
+        rows = self._context.values.specify(self.block, self.node.name, name, quantity, spec, measure, per)
+        self._specified[name] = quantity, spec, measure, rows
 
     def capacity(self, name: str, load: Expression, measure: str = "") -> Expression:
         size = self.define(name, load, measure, Range(low=0))
         self._context.writer.labels[size] = Label(self.node.name, name)
+        self.capacities[name] = size, load
         return size
 
     def heat(
@@ -242,13 +279,14 @@ class UnitBlock:
         return self._context.problem.integration.method_for(self.node.name, name)
 
     def capital_cost(self, amount: Expression) -> None:
-        self.fixed_cost(self._ledger.capital_charge * amount, "capital")
+        self.fixed_cost(self._ledger.capital_charge and self._ledger.capital_charge * amount, CAPITAL)
 
     def fixed_cost(self, amount: Expression, kind: str = "fixed") -> None:
-        self._costs[kind] = self._costs.get(kind, 0) + self._ledger.per_year * amount
+        self._costs[kind, True] = self._costs.get((kind, True), 0) + self._ledger.per_year * amount
 
     def operating_cost(self, rate: Expression, kind: str = "operating") -> None:
-        self._costs[kind] = self._costs.get(kind, 0) + self._ledger.per_second * rate
+        key = kind, kind == CAPITAL  # some sources charge capital by the load
+        self._costs[key] = self._costs.get(key, 0) + self._ledger.per_second * rate
 
     def revenue(self, rate: Expression) -> None:
         self.operating_cost(-rate, REVENUE)

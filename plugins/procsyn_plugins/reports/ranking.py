@@ -45,6 +45,11 @@ def _difference(design: Design, best: Design) -> str:
     changed = [
         f"{name} = {value}" for name, value in design.choices.items() if best.choices.get(name) != value
     ]
+    changed += [
+        f"{name} = 0"
+        for name in best.choices
+        if name not in design.choices and name.rpartition(".")[0] in design.units
+    ]
     added, removed = _only_in(design, best), _only_in(best, design)
     return _listed([*(f"+{unit}" for unit in added), *(f"-{unit}" for unit in removed), *changed])
 

@@ -3,6 +3,7 @@
 from procsyn import hookimpl
 from procsyn.search import Strategy
 from procsyn_plugins.strategies.auto import Auto
+from procsyn_plugins.strategies.benders import Benders
 from procsyn_plugins.strategies.enumeration import Enumerate
 from procsyn_plugins.strategies.gloa import Gloa
 from procsyn_plugins.strategies.lbb import Lbb
@@ -16,4 +17,4 @@ from procsyn_plugins.strategies.srminlp import Srminlp
 @hookimpl
 def procsyn_strategies() -> list[type[Strategy]]:
     """The built-in strategies."""
-    return [Auto, Enumerate, Loa, Gloa, Lbb, Ldsda, Md, BigM, Hull, CuttingPlanes, Srminlp]
+    return [Auto, Enumerate, Loa, Gloa, Lbb, Ldsda, Md, BigM, Hull, CuttingPlanes, Srminlp, Benders]

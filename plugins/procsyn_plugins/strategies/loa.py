@@ -31,6 +31,7 @@ class Loa:
     """
 
     name: ClassVar[str] = "loa"
+    trusts_master: ClassVar[bool] = True
     patience: int = 3
     max_iterations: int = 500
     penalty: float = 1000.0
@@ -104,7 +105,9 @@ class _LoaRun:
                 self._master = self._new_master()
             to_beat = self._search.cutoff()
             proposal = self._master.propose()
-            if proposal is None or proposal.objective >= to_beat or not self._solve([proposal.structure]):
+            if proposal is None or (proposal.objective >= to_beat and self._options.trusts_master):
+                return
+            if not self._solve([proposal.structure]):
                 return
             self._iterations += 1
             solution = self._tried[proposal.structure]

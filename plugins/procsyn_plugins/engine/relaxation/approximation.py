@@ -8,7 +8,6 @@ import numpy as np
 from procsyn.search import LinearModel, Row, Vector
 from procsyn_plugins.engine.logic import Logic, is_logic, linear_row
 from procsyn_plugins.engine.program import Affine, Limits, Program
-from procsyn_plugins.engine.structure.reduced import Optimum, Reduced
 
 _REACH = 100.0
 """A bound that the user did not state is taken as this many times the largest value seen."""
@@ -52,14 +51,12 @@ def linear_model(program: Program, logic: Logic, points: list[Vector]) -> Linear
     )
 
 
-def tangents(problem: Reduced, optimum: Optimum) -> Iterator[Row]:
+def tangents(program: Program, point: Vector, multipliers: Vector) -> Iterator[Row]:
     """Linearize the nonlinear rows in force.
 
     An equation is relaxed to the side that its multiplier pushes against, and left out if that is zero
     (equality relaxation: Kocis and Grossmann, 1987).
     """
-    program, point = problem.program, problem.expand(optimum.values)
-    multipliers = problem.multipliers(optimum)
     values, slopes = program.derivatives(point)
     objective_size = max(
         1e-9, _size(program.derivatives.tangent(program.objective, point, values, slopes), point)

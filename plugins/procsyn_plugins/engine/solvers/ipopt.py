@@ -23,7 +23,8 @@ _TOLERANCES = {"Solve_Succeeded": 1e-9, "Solved_To_Acceptable_Level": 1e-7}
 class Ipopt:
     """The problem and its elastic form, each compiled when first used. Scale factors are parameters."""
 
-    def __init__(self, problem: Reduced, run: Run) -> None:
+    def __init__(self, problem: Reduced, run: Run, held: int = 0) -> None:
+        """Solves may hold up to `held` columns at one value."""
         self._problem, self._run = problem, run
         self._watch = _Watch(run.time_left)
         self._solvers: dict[tuple[Kind, bool], Any] = {}
@@ -34,7 +35,7 @@ class Ipopt:
         # Ipopt refuses more equations than variables, and ignores the objective if there are as many.
         # Either may be only redundancy, so idle variables keep the count on the safe side.
         equations = int((problem.limits.lower == problem.limits.upper).sum())
-        self._padding = max(0, equations - len(problem.columns) + 1)
+        self._padding = max(0, equations - len(problem.columns) + held + 1)
 
     def optimize(
         self,

@@ -149,7 +149,7 @@ class LocalProblem:
             return None
         is_huge = abs(values) > _DIVERGED
         caveat = self._caveat(problem.columns[is_huge]) if is_huge.any() else ""
-        return replace(found, problem=problem, optimum=optimum, caveat=caveat)
+        return replace(found, multipliers=problem.multipliers(optimum) if optimum else None, caveat=caveat)
 
     @cached_property
     def _box(self) -> Limits:

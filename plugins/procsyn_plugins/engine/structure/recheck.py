@@ -1,10 +1,10 @@
 """Checking a point on the Pyomo model itself, with nothing from the translation but the values."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from copy import copy
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 from pyomo.core import Constraint, LogicalConstraint, Objective, value
@@ -30,8 +30,10 @@ class Recheck:
 
     def __init__(self, program: Program) -> None:
         self._program, self._model = program, program.model
+        self._parameter_values = program.parameter_values
         objectives = self._model.pyomo.component_data_objects(Objective, active=True)
         self._objective = next((objective.expr for objective in objectives), 0.0)
+        self._names: list[str] = []
         self._members: dict[int, list[list[Any]]] = {}
 
     def __call__(self, point: Vector) -> Design:
@@ -42,6 +44,12 @@ class Recheck:
                 return Design(_evaluate(self._objective), residual)
             except _EVALUATION_ERRORS:
                 return Design(math.nan, math.inf)
+
+    def at(self, parameters: Mapping[str, float]) -> "Recheck":
+        """The same at other values of named parameters."""
+        other = copy(self)
+        other._parameter_values = self._program.values_at(parameters)
+        return other
 
     def describe(self, point: Vector, design: Design) -> Design:
         """The design with its units, choices and values."""
@@ -61,13 +69,10 @@ class Recheck:
             )
         named = flowsheet.decisions
         unnamed = {choice.name: n for choice, n in values.items() if choice.name not in named}
+        self._names[:] = self._names or [variable.name for variable in program.variables]
         with self.holding(point):
             numbers_by_name = dict(zip(self._names, point.tolist(), strict=True))
             return flowsheet.describe(replace(design, choices=unnamed, point=numbers_by_name))
-
-    @cached_property
-    def _names(self) -> list[str]:
-        return [variable.name for variable in self._program.variables]
 
     @contextmanager
     def holding(self, point: Vector) -> Iterator[None]:
@@ -83,7 +88,7 @@ class Recheck:
         before += [(indicator, indicator.value, indicator.stale) for indicator in indicators]
         settings = [parameter.value for parameter in program.parameters]
         try:
-            _set_parameters(program.parameters, program.parameter_values.tolist())
+            _set_parameters(program.parameters, self._parameter_values.tolist())
             for variable, number in assigned:
                 variable.set_value(number, skip_validation=True)
             yield

@@ -21,12 +21,12 @@ def suboptimize(toolkit: Toolkit, existing: Solved, point: Vector, box: Limits) 
     whatever else they touch is priced by the multipliers of the rows that both structures have.
     """
     program, known = toolkit.program, existing.solution.point
-    if known is None or existing.problem is None or existing.optimum is None:
+    if known is None or existing.multipliers is None:
         return []
     there, here = program.in_force(point), program.in_force(known)
     new, shared = there & ~here, there & here
     derivatives = program.derivatives
-    weights = existing.problem.multipliers(existing.optimum)[: program.objective] * shared[:-1]
+    weights = existing.multipliers[: program.objective] * shared[:-1]
     slopes = np.nan_to_num(derivatives(known)[1], posinf=0.0, neginf=0.0)
     prices = np.bincount(derivatives.columns, np.append(weights, 0.0)[derivatives.rows] * slopes, len(point))
     start = toolkit.sweep(point, known)
@@ -42,7 +42,9 @@ def suboptimize(toolkit: Toolkit, existing: Solved, point: Vector, box: Limits) 
         )
     except (InfeasibleError, UndefinedError):
         return []
-    rows = tangents(problem, optimum) if optimum.converged else ()
+    if not optimum.converged:
+        return []
+    rows = tangents(part, problem.expand(optimum.values), problem.multipliers(optimum))
     return [
         row for row in rows if len(point) not in row.coefficients
     ]  # the priced objective is not the true one

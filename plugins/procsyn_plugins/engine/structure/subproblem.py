@@ -21,6 +21,7 @@ _SMALL = 30
 _RUNGS_WITH_A_DESIGN = 3
 _CREDIT_FOR_SUCCESS = 4
 """Further tries that a costly method earns each time it decides a hard structure."""
+_PROOF = "proof"
 _BRIEF_LOOK = scip.Effort(seconds=1.0, nodes=200, feasibility=True)
 """The node limit normally ends it, which keeps it repeatable."""
 
@@ -54,6 +55,11 @@ class Subproblem:
         return self._outcome(
             lambda: self._linear() or self._polish(point, proven=False) or self._climb(False)
         )
+
+    def polish(self, point: Vector) -> Solved | None:
+        """The same without the ladder, if it converges."""
+        found = self._outcome(lambda: self._linear() or self._polish(point, proven=False))
+        return found if found.design else None
 
     def attempt(self, relaxed: RelaxedProblem, tried: int, thorough: bool) -> tuple[Relaxed, int]:
         """The first start that converges on the flowsheet's relaxed problem, with the integers held.
@@ -125,32 +131,32 @@ class Subproblem:
             is_small = len(self._local.exact.columns) <= _SMALL
             if has_failed and not (has_design or has_asked) and (is_rescue or is_small):
                 has_asked = True  # more starts are wasted on a structure that is infeasible
-                if (is_small or (not self._local.is_rigorous and self._may_try(scip.Effort))) and (
+                if (is_small or (not self._local.is_rigorous and self._may_try(_PROOF))) and (
                     found := self._ask_for_proof()
                 ):
                     has_design = True
                     yield found
             is_rationed = has_asked and not (thorough or is_small) and getattr(rung, "costly", True)
-            if (is_rescue and has_design) or (is_rationed and not self._may_try(type(rung))):
+            if (is_rescue and has_design) or (is_rationed and not self._may_try(type(rung).__name__)):
                 continue
             for start in self._starts(rung):
                 if found := self._local.solve_from(start):
-                    self._toolkit.credit[type(rung)] += _CREDIT_FOR_SUCCESS * is_rationed
+                    self._toolkit.credit[type(rung).__name__] += _CREDIT_FOR_SUCCESS * is_rationed
                     has_design = True
                     yield found
                 has_failed |= not found
 
-    def _may_try(self, method: type) -> bool:
+    def _may_try(self, method: str) -> bool:
         """Whether to spend on a costly method. One that keeps failing is dropped once there is a design."""
         if not self._local.solved:
             return True
-        has_credit = self._toolkit.credit[method] > 0
+        has_credit = self._toolkit.credit[method] >= 0
         self._toolkit.credit[method] -= has_credit
         return has_credit
 
     def _ask_for_proof(self) -> Solved | None:
         for answer in self._answers(_BRIEF_LOOK, None):
-            self._toolkit.credit[scip.Effort] += _CREDIT_FOR_SUCCESS * bool(answer.finished or answer.points)
+            self._toolkit.credit[_PROOF] += _CREDIT_FOR_SUCCESS * bool(answer.finished or answer.points)
             if answer.bound == math.inf:
                 raise InfeasibleError
             if answer.points:

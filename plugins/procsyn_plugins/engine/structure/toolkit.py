@@ -1,7 +1,8 @@
 """What the solves of all structures share, and what one of them returns."""
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,20 +14,19 @@ from procsyn_plugins.engine.logic import Logic
 from procsyn_plugins.engine.program import Program
 from procsyn_plugins.engine.relaxation.analysis import Analysis
 from procsyn_plugins.engine.structure.recheck import Recheck
-from procsyn_plugins.engine.structure.reduced import Optimum, Reduced
 from procsyn_plugins.engine.structure.sweep import Sweep
 from procsyn_plugins.outside import find_solver
 
 
 @dataclass(frozen=True)
 class Solved:
-    """A solution with its evidence, and what to tell the user if it is reported."""
+    """A solution with its evidence, and what to tell the user if it is reported. It is plain data."""
 
     solution: Solution
     design: Design | None = None
-    problem: Reduced | None = None
-    optimum: Optimum | None = None
+    multipliers: Vector | None = None
     caveat: str = ""
+    credit: Mapping[str, int] = field(default_factory=dict)
 
     def with_bound(self, bound: float) -> "Solved":
         """The same with a proven bound."""
@@ -38,13 +38,14 @@ class Toolkit:
 
     Attributes:
         solvers: The user's own Pyomo solvers, by role.
-        credit: For each costly method, how many more hard structures it may be tried on.
+        credit: For each costly method, how many hard structures beyond one it may yet be tried on.
+            A `Solved` has the change that its solve made.
     """
 
     def __init__(self, program: Program, run: Run) -> None:
         self.program, self.run = program, run
         self.solvers = {role: find_solver(role, solver) for role, solver in run.solvers.items()}
-        self.credit: dict[type, int] = defaultdict(lambda: 1)
+        self.credit: dict[str, int] = defaultdict(int)
         self.logic = Logic(program, run)
         self.analysis = Analysis(program, self.logic, run)
         self.sweep, self.recheck = Sweep(program, run), Recheck(program)

@@ -1,0 +1,241 @@
+"""A run with scenarios or spares: the search, and the solves that say what each is worth.
+
+Each step starts from the one before, which is a design for it too. The design for the mean values starts the
+two-stage search, and that one's design starts each scenario's own.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from procsyn import Design, Problem, Result, Run, Search, Status, Stop
+from procsyn.options import name_of
+from procsyn.pipeline import model_for_search
+from procsyn.run import Stopped
+from procsyn.search import Strategy, Vector
+from procsyn.status import decide
+from procsyn_plugins.engine.identity import fingerprint_of_problem
+from procsyn_plugins.execution.journal import Journal
+from procsyn_plugins.strategies.benders import Benders
+from procsyn_plugins.uncertainty import checking, summary
+from procsyn_plugins.uncertainty.comparing import as_built, with_foresight, without_spares
+from procsyn_plugins.uncertainty.decomposed import Decomposed
+from procsyn_plugins.uncertainty.extensive import prefix
+from procsyn_plugins.uncertainty.operating import Operator, Plan
+from procsyn_plugins.uncertainty.recourse import in_scenario, mean_of
+from procsyn_plugins.uncertainty.reliability import Reliability
+from procsyn_plugins.uncertainty.scenarios import Scenario, Scenarios
+
+_LARGEST_FOR_AUTO = 1500
+"""With more variables in all scenarios together, `auto` decomposes."""
+_AFTER_THE_MEAN, _AFTER_THE_SEARCH = 0.7, 0.2
+"""The shares of a time limit that are kept back."""
+
+
+def study(problem: Problem, strategy: Strategy, run: Run) -> Result:
+    """For a problem with scenarios, reliability or both."""
+    declared, scenarios, one = problem.feature(Scenarios), [Scenario("", 1.0, {})], problem
+    if declared:
+        one = in_scenario(problem, declared, mean_of(every := declared.in_numbers(problem)))
+        declared, scenarios = (None, scenarios) if declared.mean else (declared, every)
+    if problem.is_refined:
+        run.note("With scenarios or spares, shortcut units are not replaced by rigorous ones.")
+    model = model_for_search(one, run)
+    if declared:
+        checking.check_parameters(problem, declared, scenarios, model, run)
+        if idle := checking.unused(model, list(declared.parameters)):
+            run.warn(f"Nothing in the model depends on these uncertain parameters: {idle}.")
+        run.resource(Journal).begin(lambda: summary.digest(fingerprint_of_problem(one, run), declared))
+    steps = _Steps(problem, declared, scenarios, strategy, run)
+    return steps.result(run.registry.first("solve", Result, model=model, strategy=steps, run=run))
+
+
+class _Steps:
+    """The strategy that the model of a single scenario is solved with."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        declared: Scenarios | None,
+        scenarios: Sequence[Scenario],
+        strategy: Strategy,
+        run: Run,
+    ) -> None:
+        self.name = name_of(strategy)
+        self._problem, self._declared, self._scenarios = problem, declared, scenarios
+        self._strategy, self._run = strategy, run
+        self._operator: Operator | None = None
+        self._decomposed: Decomposed | None = None
+        self._full: Result | None = None
+        self._figures = summary.Figures()
+        self._unserved: list[tuple[Scenario, bool]] = []
+        self._stop: Stop | None = None
+
+    def run(self, search: Search) -> Stop | None:
+        operator = self._operator = Operator(search, self._scenarios)
+        if self._declared:
+            stop, plan = self._two_stages(operator)
+        else:
+            with self._sparing(_AFTER_THE_SEARCH):
+                self._stop = self._strategy.run(search)
+            stop = self._stop
+            plan = next((operator.plan([np.array(best.point)]) for best in search.ranked()), None)
+        if plan and self._problem.feature(Reliability):
+            self._value_spares(operator, plan)
+        if plan and self._declared:
+            self._run.announce("wait and see")
+            self._figures.foresight = with_foresight(operator, plan)
+        return stop
+
+    def result(self, at_mean: Result) -> Result:
+        """However the steps ended."""
+        operator, result = self._operator, at_mean
+        if self._declared and not (operator is None and at_mean.status is Status.INFEASIBLE):
+            result = self._diagnosed(replace(self._full or self._of_plans(at_mean), stop=at_mean.stop))
+        if operator is None or not result.designs:
+            return result
+        if self._declared:
+            self._figures.at_mean = at_mean.designs[0] if at_mean.designs else None
+            figures = summary.stochastic(self._problem, self._declared, operator, result, self._figures)
+            result = replace(result, stochastic=figures)
+        if self._problem.feature(Reliability):
+            result = replace(result, reliability=summary.reliability(operator, result, self._figures))
+        return result
+
+    def _two_stages(self, operator: Operator) -> tuple[Stop | None, Plan | None]:
+        search, run, strategy = operator.search, self._run, self._strategy
+        if self.name == "auto" and len(search.variables) * len(self._scenarios) > _LARGEST_FOR_AUTO:
+            run.note(
+                f"auto chose benders: {len(self._scenarios)} scenarios of {len(search.variables)} variables."
+            )
+            strategy = Benders()
+        notes = list(run.notes)
+        with run.showing("mean values"), self._sparing(_AFTER_THE_MEAN):
+            strategy.run(search)
+        run.notes[:], self._stop, known = notes, None, None
+        for best in search.ranked()[:1]:
+            self._figures.as_built = as_built(operator, np.array(best.point))
+            known = operator.plan(self._figures.as_built.points)
+        solve = self._decompose if getattr(strategy, "decomposes", False) else self._solve_whole
+        plan = solve(operator, strategy, known)
+        if plan is None and self._stop in (None, Stop.FINISHED):
+            run.announce("each scenario alone")
+            self._unserved.extend(checking.unserved(operator))
+        return self._stop, plan
+
+    def _decompose(self, operator: Operator, strategy: Strategy, known: Plan | None) -> Plan | None:
+        decomposed: Any = Decomposed(operator, self._run)
+        self._decomposed = decomposed
+        if known:
+            decomposed.start_from(known)
+        with self._sparing(_AFTER_THE_SEARCH):
+            list(decomposed.solve_all(s.structure for s in operator.search.ranked()[: self._run.top]))
+            self._stop = strategy.run(decomposed)
+        return next((decomposed.plans[best.structure] for best in decomposed.ranked()), None)
+
+    def _solve_whole(self, operator: Operator, strategy: Strategy, known: Plan | None) -> Plan | None:
+        run, names = self._run, [variable.name for variable in operator.search.variables]
+        points = known.points if known else [np.array(s.point) for s in operator.search.ranked()[:1]]
+        start = {
+            prefix(place) + name: number
+            for place in range(len(self._scenarios) if points else 0)
+            for name, number in zip(names, points[place % len(points)].tolist(), strict=True)
+        }
+        given, run.start = run.start, {}
+        try:
+            model = model_for_search(self._problem, run)
+            with run.keeping_back(_AFTER_THE_SEARCH):
+                self._full = run.registry.first(
+                    "solve", Result, model=model, strategy=_From(start, strategy), run=run
+                )
+        finally:
+            run.start = given
+        self._stop = self._full.stop
+        return next((operator.plan(_points(operator, names, best)) for best in self._full.designs), None)
+
+    def _value_spares(self, operator: Operator, plan: Plan) -> None:
+        self._run.announce("without spares")
+        sizer = self._decomposed or Decomposed(operator, self._run)
+        single = without_spares(
+            operator, operator.structure(plan.points[0]), lambda starts: sizer.size(starts, renest=False).plan
+        )
+        self._figures.without_spares = single
+        if single and not self._declared and single.expected < plan.expected:
+            operator.search.offer(single.points[0])
+
+    @contextmanager
+    def _sparing(self, share: float) -> Iterator[None]:
+        """Cut a step short, once it has a design, to leave this share of the time limit."""
+        self._stop = Stop.TIME_LIMIT
+        with suppress(Stopped), self._run.keeping_back(share):
+            yield
+        self._run.checkpoint()
+
+    def _of_plans(self, at_mean: Result) -> Result:
+        decomposed, operator = self._decomposed, self._operator
+        counts = dict.fromkeys(at_mean.structures, 0)
+        result = replace(
+            at_mean,
+            status=Status.UNKNOWN,
+            objective=None,
+            bound=None,
+            designs=[],
+            structures=counts,
+            exhaustive=False,
+        )
+        if decomposed is None or operator is None:
+            return result
+        designs = [
+            operator.design(decomposed.plans[s.structure]) for s in decomposed.ranked()[: self._run.top]
+        ]
+        solved = {solution.structure: solution.bound for solution in decomposed.solved()}
+        is_all = at_mean.stop is Stop.FINISHED and all(s in solved for s in operator.search.structures())
+        best = operator.sign * designs[0].objective if designs else None
+        status, bound = decide(
+            best, min(solved.values(), default=math.inf) if is_all else -math.inf, self._run.gap
+        )
+        return replace(
+            result,
+            status=status,
+            objective=designs[0].objective if designs else None,
+            bound=None if bound is None else operator.sign * bound,
+            designs=designs,
+            structures=decomposed.counts,
+            exhaustive=is_all,
+            conflicts=() if designs else at_mean.conflicts,
+        )
+
+    def _diagnosed(self, result: Result) -> Result:
+        if not self._unserved or not self._declared:
+            return result
+        lines = [summary.unserved(self._problem, self._declared, *found) for found in self._unserved]
+        is_proven = any(proven for _, proven in self._unserved)
+        status = Status.INFEASIBLE if is_proven else result.status
+        return replace(result, status=status, conflicts=[*lines, *result.conflicts])
+
+
+@dataclass(frozen=True, eq=False)
+class _From:
+    """A strategy, after a first solve from a point that is known by its variables' names."""
+
+    start: dict[str, float]
+    then: Strategy
+
+    name: ClassVar[str] = "scenarios"
+
+    def run(self, search: Search) -> Stop | None:
+        if self.start:
+            search.offer(np.array([self.start.get(variable.name, np.nan) for variable in search.variables]))
+        return self.then.run(search)
+
+
+def _points(operator: Operator, names: Sequence[str], design: Design) -> list[Vector]:
+    start = operator.search.start.tolist()
+    return [
+        np.array([inner.point.get(name, usual) for name, usual in zip(names, start, strict=True)])
+        for inner in design.scenarios.values()
+    ]
