@@ -1,6 +1,8 @@
-"""What a point of a sweep gains from the one before: its seconds alone, and as the second of two."""
+"""What a point of a sweep gains from the one before: its processor time alone, and as the second of two."""
 
-from procsyn import load
+import time
+
+from procsyn import hookimpl, load
 from procsyn_plugins.studies import sweep
 
 STEPS = {
@@ -10,8 +12,20 @@ STEPS = {
     "benzene-chlorination": ("steam_price", 7.78, 8.56),
 }
 
+
+class Clock:
+    """Notes when the last search began."""
+
+    began = 0.0
+
+    @hookimpl(tryfirst=True)
+    def procsyn_solve(self) -> None:
+        self.began = time.process_time()
+
+
 if __name__ == "__main__":
     for case, (name, before, value) in STEPS.items():
-        warm, cold = (sweep(load(case), {name: values}).points[-1] for values in ([before, value], [value]))
-        for label, point in ("alone", cold), ("second", warm):
-            print(f"{case:22} {label:7} {point.result.seconds:5.1f} s  {point.objective:.7g}", flush=True)
+        for label, values in ("second", [before, value]), ("alone", [value]):
+            point = sweep(load(case), {name: values}, plugins=[clock := Clock()]).points[-1]
+            seconds = time.process_time() - clock.began
+            print(f"{case:22} {label:7} {seconds:5.1f} s  {point.objective:.7g}", flush=True)

@@ -20,7 +20,7 @@ from procsyn_plugins.studies.labels import in_words
 from procsyn_plugins.studies.study import Study
 
 _PALETTE = [colormaps["tab10"](index)[:3] for index in (0, 1, 2, 3, 4, 5, 6, 8, 9)]  # grey is for no design
-_NO_DESIGN = {Status.INFEASIBLE: ("x", "proven infeasible"), Status.UNKNOWN: ("?", "no design found")}
+_NO_DESIGN = {Status.INFEASIBLE: ("x", "proven infeasible"), Status.UNKNOWN: ("+", "no design found")}
 _MOST_IN_LEGEND, _MOST_TICKS, _WIDTH = 12, 11, 95
 _PALE = "#e6e6e6"
 
@@ -112,7 +112,7 @@ def _draw_runs(axes: Axes, study: Study, dots: Sequence[_Dot]) -> None:
             middle = xs[len(xs) // 2], ys[len(xs) // 2]
             axes.annotate(
                 structure, middle, (0, 9), textcoords="offset points", ha="center", color=colours[structure]
-            ).set_fontweight("bold")
+            ).set(fontweight="bold", bbox={"facecolor": "white", "edgecolor": "none", "pad": 0.5})
     heights = [dot.y for dot in dots if dot.y is not None]
     if heights and np.ptp(heights) < 1e-6 * abs(heights[0]):  # or the solver's noise would fill the plot
         axes.set_ylim(*sorted([0.95 * heights[0], 1.05 * heights[0]]))
@@ -121,12 +121,8 @@ def _draw_runs(axes: Axes, study: Study, dots: Sequence[_Dot]) -> None:
 def _mark_misses(axes: Axes, misses: Sequence[tuple[float, Status]]) -> None:
     """Along the foot of the plot, since they have no height."""
     for x, status in misses:
-        marker = _marker(status)
+        marker = _NO_DESIGN[status][0]
         axes.plot(x, 0.03, marker=marker, color=FAINT, transform=axes.get_xaxis_transform(), scaley=False)
-
-
-def _marker(status: Status) -> Any:
-    return "x" if status is Status.INFEASIBLE else "$?$"
 
 
 def _with_legend(
@@ -137,7 +133,7 @@ def _with_legend(
     entries = [_entry("s", colours[name], f"{name}: {text}") for name, text in own.items()][:_MOST_IN_LEGEND]
     if len(own) > len(entries):
         entries.append(_entry("", FAINT, f"and {len(own) - len(entries)} more, which the JSON lists"))
-    entries += [_entry(_marker(status), FAINT, _NO_DESIGN[status][1]) for status in dict.fromkeys(misses)]
+    entries += [_entry(mark, FAINT, text) for status, (mark, text) in _NO_DESIGN.items() if status in misses]
     if entries:
         figure.legend(
             handles=[*entries, *more], loc="upper left", bbox_to_anchor=(0.05, 0), frameon=False, fontsize=9
