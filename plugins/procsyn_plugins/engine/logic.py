@@ -96,10 +96,10 @@ class Logic:
         return suspects or [Label("", "the fixed values and limits of the discrete variables")]
 
     def _still_allowed(self, fixed: Mapping[int, int], wished: Mask) -> dict[int, int]:
-        """As many of these 0-1 columns at one as propagation allows."""
+        """As many of these 0-1 columns at one as propagation allows, the last ones first."""
         domains = self._narrowed(self._root, {j: (n, n) for j, n in fixed.items()}) if wished.any() else None
         kept = {}
-        for column in np.flatnonzero(wished).tolist():
+        for column in np.flatnonzero(wished)[::-1].tolist():
             if domains and (narrower := self._narrowed(domains, {column: (1, 1)})):
                 domains, kept[column] = narrower, 1
         return kept

@@ -29,7 +29,7 @@ _one_at_a_time = threading.Lock()
 
 @dataclass(frozen=True, eq=False)
 class Job(Generic[Task, Answer]):
-    """Tasks that share something costly, such as a model. That goes to each worker once.
+    """Tasks of plain data that share something costly, such as a model. That goes to each worker once.
 
     Attributes:
         here: Does a task in this process.
@@ -47,7 +47,7 @@ class Job(Generic[Task, Answer]):
         """All that a worker needs."""
         run = self.run
         plugins = [plugin for plugin in run.plugins if _changes_solves(plugin)]
-        return packed((self.prepare, plugins, run.top, run.gap, run.solvers))
+        return _packed((self.prepare, plugins, run.top, run.gap, run.solvers))
 
 
 class Reply(NamedTuple):
@@ -58,7 +58,7 @@ class Reply(NamedTuple):
     notes: list[str]
 
 
-def packed(content: object) -> bytes:
+def _packed(content: object) -> bytes:
     """A pickle that holds the user's own functions and classes, which a worker may be unable to import."""
     import cloudpickle
 

@@ -10,7 +10,7 @@ from typing import Any, Protocol, Self
 from procsyn import ProblemError, Run
 from procsyn.errors import describe_exception
 from procsyn.run import Stopped
-from procsyn_plugins.execution.jobs import Answer, Job, Reply, Task, packed
+from procsyn_plugins.execution.jobs import Answer, Job, Reply, Task
 
 _POLL = 0.05  # seconds
 _MOST_LOSSES = 3
@@ -180,7 +180,7 @@ class Team:
         if ticket is None:
             lane.prepare(job)
         elif seconds := self._run.time_left():
-            self._finish(ticket, pickle.loads(lane.perform(job, packed(ticket.task), seconds)))
+            self._finish(ticket, pickle.loads(lane.perform(job, pickle.dumps(ticket.task), seconds)))
         else:
             raise Stopped
 

@@ -16,6 +16,7 @@ from procsyn_plugins.uncertainty.recourse import in_scenario, mean_of
 from procsyn_plugins.uncertainty.scenarios import Scenario, Scenarios
 
 _MOST_STRUCTURES, _MOST_NAMED = 64, 3
+_NEAR_ZERO = 0.01
 
 
 def check_integration(problem: Problem, subject: str) -> None:
@@ -82,21 +83,35 @@ def _extremes(scenarios: Sequence[Scenario]) -> Iterator[Scenario]:
 
 
 def _difference(model: Model, other: Model) -> str:
-    """The first variable or equation in which two models differ at the first one's values."""
+    """The first variable or equation in which two models differ."""
     mine, theirs = (_all(Var, one) for one in (model, other))
     if [variable.local_name for variable in mine] != [variable.local_name for variable in theirs]:
         return "it has other variables"
     for variable, twin in zip(mine, theirs, strict=True):
-        twin.set_value(variable.value, skip_validation=True)
         if _declared(model, variable) != _declared(other, twin):
             return f"the limits of {model.label(variable)}"
+    starts = [variable.value for variable in mine]
+    try:
+        for variable, twin, start in zip(mine, theirs, starts, strict=True):
+            for one in (variable, twin):  # at zero a coefficient would not show
+                one.set_value(
+                    start or (_NEAR_ZERO if variable.is_continuous() else start), skip_validation=True
+                )
+        return _in_equations(model, other)
+    finally:
+        for variable, start in zip(mine, starts, strict=True):
+            variable.set_value(start, skip_validation=True)
+
+
+def _in_equations(model: Model, other: Model) -> str:
     mine, theirs = (_all(Constraint, one) for one in (model, other))
     if len(mine) != len(theirs):
         return "it has other equations"
     for row, twin in zip(mine, theirs, strict=True):
         if any(abs(a - b) > 1e-7 * max(1.0, abs(a)) for a, b in zip(_sides(row), _sides(twin), strict=True)):
             return str(model.label(row))
-    return ""
+    goal, twin = (_number(one.pyomo.objective.expr) for one in (model, other))
+    return "" if math.isclose(goal, twin, rel_tol=1e-9, abs_tol=1e-9) else "a cost"
 
 
 def _all(kind: Any, model: Model) -> list[Any]:
@@ -110,10 +125,13 @@ def _declared(model: Model, variable: Any) -> Any:
 
 
 def _sides(row: Any) -> list[float]:
+    return list(map(_number, row.to_bounded_expression()))
+
+
+def _number(expression: Any) -> float:
+    """Zero if it has no value."""
     try:
-        numbers = [
-            value(0 if part is None else part, exception=False) for part in row.to_bounded_expression()
-        ]
+        number = value(expression, exception=False) if expression is not None else 0.0
     except (ArithmeticError, ValueError, TypeError):
-        numbers = []
-    return [number if isinstance(number, int | float) else 0.0 for number in [*numbers, 0, 0, 0][:3]]
+        return 0.0
+    return number if isinstance(number, int | float) else 0.0

@@ -95,7 +95,7 @@ class Decomposed:
             return Sized(points, None, math.inf if points is Outcome.INFEASIBLE else -math.inf)
         sizing = Sizing(operator, points, foresight)
         is_out = foresight >= cutoff  # even with sizes of its own for each scenario
-        plan = sizing.plan(quick=is_out, known=known)
+        plan = sizing.plan(-math.inf if is_out else cutoff, known)
         for _ in range(_ROUNDS_OF_SPARES if renest and not is_out else 0):
             if plan is None or (points := operator.renested(plan.points)) is None:
                 break

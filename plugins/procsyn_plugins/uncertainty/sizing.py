@@ -15,10 +15,12 @@ from procsyn.search import Row, Vector
 from procsyn_plugins.highs import Milp, Verdict
 from procsyn_plugins.uncertainty.operating import Operator, Plan
 
-_GAP = 3e-5
+_GAP = 1e-4
 _MOST_ITERATIONS, _CUTS_KEPT = 80, 30
-_RADIUS, _LEAST_RADIUS = 0.1, 1e-5
+_RADIUS, _LEAST_RADIUS = 0.05, 1e-5
 _PRICE_RISES = 4
+_DOUBT = 3.0
+"""A descent may gain this many times what the cuts promise within the trust region."""
 _SMALLEST, _AGREED = 1e-4, 1e-7
 """Any less is taken as this when a size is scaled; and how nearly the scenarios must keep to one."""
 
@@ -44,16 +46,17 @@ class Sizing:
         self._scales = np.maximum(abs(used).max(axis=0), _SMALLEST)
         self._worth = max(abs(objective), 1e-3) / self._scales
         self._prices = np.tile(self._worth, (len(points), 1))
-        self._first = self._covering(used, 1e-4)
+        self._first = self._covering(used, 1e-6)
+        self._cutoff = math.inf
         self._agreed: list[_Trial] = []
         self._trials: list[_Trial] = []
         bounds = np.array([operator.search.variables[j].bounds for j in operator.columns]).reshape(-1, 2)
         self._lower = np.where(operator.is_size, np.minimum(bounds[:, 0], 0), -np.inf)
 
-    def plan(self, *, quick: bool = False, known: Plan | None = None) -> Plan | None:
-        """The best found, and no worse than one `known`. If `quick`, the first that serves all scenarios."""
-        centre = self._try(self._first, self._points)
-        if centre and self._in_use.any() and not (quick and self._agreed):
+    def plan(self, cutoff: float = math.inf, known: Plan | None = None) -> Plan | None:
+        """The best found, and no worse than one `known`. It is left rough if it cannot reach the cutoff."""
+        centre, self._cutoff = self._try(self._first, self._points), cutoff
+        if centre and self._in_use.any() and not (cutoff == -math.inf and self._agreed):
             # One scenario may have to bear the whole cost of a size, however unlikely it is.
             worth = np.maximum(3 * self._operator.weights @ abs(centre.slopes), 0.01 * self._worth)
             self._prices = worth / self._operator.weights[:, None]
@@ -93,6 +96,8 @@ class Sizing:
             sizes, hoped = proposal[0], centre.expected - proposal[1]
             step = float(max(abs(sizes - centre.sizes) / self._scales))
             if hoped <= self._tolerance(centre) * min(1.0, radius / _RADIUS if step > 0.99 * radius else 1.0):
+                break
+            if radius >= _RADIUS and centre.expected - _DOUBT * hoped > self._cutoff:
                 break
             trial = self._try(sizes, centre.points)
             merit = (centre.expected - trial.expected) / hoped if trial else -math.inf

@@ -27,6 +27,7 @@ _PATIENCE = {False: 1, True: 4}
 _MOST_PROPOSALS = 20
 _HOPELESS = 0.02
 """A proposal that is worse by this share as the plant stands is not worth resizing the plant for."""
+_BRIEF = 3.0  # seconds
 _EFFORT = scip.Effort(seconds=20.0, nodes=5000)
 
 
@@ -54,7 +55,7 @@ class NestedSubproblem(Subproblem):
         def search() -> Solved:
             program = self._toolkit.program
             whole = presolve(program, self.point, free=program.nested)
-            near = self._local.follow_graph() if known.point is None else known.point
+            near = self._toolkit.sweep(self.point) if known.point is None else known.point
             sizes, rows = scaling_for_proofs(whole, near[whole.columns])
             scaling = Scaling(np.where(program.nested[whole.columns], 1.0, sizes), rows)
             answers = scip.solve_globally(whole, scaling, scip.Effort(seconds, cutoff=cutoff), self._run)
@@ -67,8 +68,10 @@ class NestedSubproblem(Subproblem):
         return self._outcome(search)
 
     def _improved(self, first: Solved, patience: int) -> Solved:
+        if first.solution.point is None and self._may_matter:
+            first = self._otherwise(first.solution)
         if first.solution.point is None:
-            return self._not_converged() if self._may_matter else first
+            return first
         best, tried, misses = first, [first.solution.point], 0
         while misses < patience and len(tried) < _MOST_PROPOSALS:
             start = np.array(best.solution.point)
@@ -83,6 +86,12 @@ class NestedSubproblem(Subproblem):
             is_better = found.solution.objective < best.solution.objective
             best, misses = (found, 0) if is_better else (best, misses + 1)
         return best.with_bound(-math.inf)
+
+    def _otherwise(self, failed: Solution) -> Solved:
+        """After a failure at one setting: the opposite extreme, and then a brief look at them all."""
+        other = self._toolkit.logic.point(self._structure, np.ones(len(self.point)))
+        found = Subproblem(self._toolkit, self._structure, np.array(other), self._local.solved).solve(False)
+        return found if found.design else self.solve_globally(failed, math.inf, _BRIEF)
 
     def _from(self, start: Vector) -> Solved:
         """The optimum near a point, at its own nested columns."""

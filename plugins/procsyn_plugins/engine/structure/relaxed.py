@@ -112,7 +112,9 @@ class Flowsheets:
                 with suppress(UndefinedError):
                     self._kept = {self._flowsheet(structure): RelaxedProblem(self._toolkit, point)}
             except InfeasibleError:  # for any counts, and there may be no other choice
-                self.are_all_infeasible = not self._flowsheet(structure)
+                self.are_all_infeasible = not (
+                    self._flowsheet(structure) or self._toolkit.program.nested.any()
+                )
         return self.at_hand(structure)
 
     def _flowsheet(self, structure: Structure) -> Structure:

@@ -138,7 +138,7 @@ def _widened(program: Program, places: list[int], held: Sequence[int]) -> Progra
     def with_ties(by_row: Any, value: int) -> Any:
         return np.insert(by_row[origins], [-1] * len(held), value)
 
-    sizes = np.tile(program.start[list(held)], 2)
+    sizes, is_held = np.tile(program.start[list(held)], 2), np.isin(range(len(program.start)), held)
     return replace(
         program,
         variables=[*program.variables, *(Var(name="held") for _ in range(added))],
@@ -155,7 +155,7 @@ def _widened(program: Program, places: list[int], held: Sequence[int]) -> Progra
         when=with_ties(program.when, -1),
         branches=with_ties(program.branches, False),
         declared=wider(program.declared),
-        guessed=wider(program.guessed),
+        guessed=wider(Limits(*np.where(is_held, [[-np.inf], [np.inf]], program.guessed))),
         box=wider(program.at({}).box),
         start=np.concatenate([program.start, program.parameter_values[places], sizes, zeros, zeros]),
         discrete=np.append(program.discrete, np.zeros(added, dtype=bool)),
