@@ -191,10 +191,12 @@ class Problem:
         for name in [name for name in given if name not in graph.parameters]:
             problem = problem._with_setting(name, str(given.pop(name)))
         for name, value in given.items():
-            with located(f"Parameter {name!r}"):
-                for owner in (f.name for f in problem.features if f.enabled and name in f.parameters):
-                    raise ProblemError(f"The {owner} supply its values. Change them, or set {owner}=off.")
-                graph.parameters[name] = self._in_measure_of(graph.parameters[name], value)
+            for owner in (f.name for f in problem.features if f.enabled and name in f.parameters):
+                raise ProblemError(
+                    f"Parameter {name!r}: The {owner} supply its values. Change them, or set {owner}=off."
+                )
+            number, measure = self.number_for(name, value), split_quantity(graph.parameters[name])[1]
+            graph.parameters[name] = f"{number:.15g} {measure}" if measure else number
         return problem
 
     def _with_setting(self, name: str, text: str) -> Problem:
@@ -207,11 +209,13 @@ class Problem:
         with located(f"Setting {name!r}"):
             return self.with_feature(kind.setting(declared.get(name), text))
 
-    def _in_measure_of(self, declared: float | str, value: float | str) -> float | str:
-        _, measure = split_quantity(declared)
-        number, given = split_quantity(value)
-        if given and not measure and given != "%":
-            raise ProblemError(f"It was declared as a bare number, so give it as one, without {given!r}.")
-        factor, offset = conversion(given or measure, measure, self.seconds_per_year)
-        number = factor * number + offset
-        return f"{number:.15g} {measure}" if measure else number
+    def number_for(self, parameter: str, value: float | str) -> float:
+        """A value of a parameter, as a number in the measure that the parameter was declared with."""
+        if parameter not in self.graph.parameters:
+            raise unknown_name("parameter", parameter, self.graph.parameters)
+        with located(f"Parameter {parameter!r}"):
+            (number, given), (_, measure) = map(split_quantity, (value, self.graph.parameters[parameter]))
+            if given and not measure and given != "%":
+                raise ProblemError(f"It was declared as a bare number, so give it as one, without {given!r}.")
+            factor, offset = conversion(given or measure, measure, self.seconds_per_year)
+        return float(f"{factor * number + offset:.15g}")

@@ -1,6 +1,7 @@
 """Existing units, against sums by hand. A new plant for 100 takes the large works, at 470 against 520."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -90,3 +91,16 @@ def test_an_expansion_is_shared_by_all_scenarios(strategy):
 def test_a_faulty_declaration_is_named(retrofit, message):
     with pytest.raises(ProblemError, match=message):
         procsyn.solve(market(retrofit))
+
+
+def test_the_example_keeps_the_tank_that_a_new_plant_would_not_choose():
+    problem = procsyn.load(Path(__file__).parents[2] / "examples" / "retrofit.py")
+    assert procsyn.solve(problem.modified(parameters={"retrofit": "off"})).designs[0].selected == [
+        "reactor.tubular"
+    ]
+    best = procsyn.solve(problem).designs[0]
+    assert best.selected == ["reactor.tank", "reactor.tank.expansion"]
+    rise = 2e6 * ((1.25 / 0.6) ** 0.6 - 1.7**0.6)
+    assert best.costs["reactor.tank.expansion"]["capital"] == pytest.approx(
+        0.2 * (150e3 + 1.3 * rise), rel=1e-5
+    )

@@ -31,7 +31,6 @@ from procsyn_plugins.uncertainty import (
     Uniform,
 )
 from procsyn_plugins.uncertainty.sampling import Distribution
-from procsyn_plugins.uncertainty.scenarios import number_for
 
 _SOURCES = {"file": ("sheet", "decimal"), "table": (), "levels": (), "sample": ("count", "seed")}
 """Each way to give scenarios, with the keys that only it takes."""
@@ -130,7 +129,7 @@ def _check(problem: Problem, name: str, *values: Any) -> None:
     """Refuse, at its own line, a parameter that is unknown or a value that does not suit it."""
     with at(name):
         for given in values:
-            number_for(problem, name, given)
+            problem.number_for(name, given)
 
 
 def _distribution(table: DistributionTable) -> Distribution:

@@ -56,6 +56,8 @@ class _Descent:
 
     def run(self) -> Stop | None:
         search = self._search
+        for given in search.ranked():  # handed in before this strategy began
+            self._design(given.structure, like=None)
         self._find_a_design()
         if self._is_small and len(search.relaxable) < len(search.choices):
             for point in relax_units(search, self._options.starts, self._generator):

@@ -70,7 +70,7 @@ def _keep(operator: Operator, best: Outcomes, place: int, point: Vector | None, 
 
 
 def without_spares(
-    operator: Operator, first: Structure, size: Callable[[Sequence[Vector]], Plan | None]
+    operator: Operator, first: Structure, size: Callable[[Sequence[Vector], float], Plan | None]
 ) -> Plan | None:
     """The best plant with one unit a stage, of the flowsheets solved. None if no such plant is allowed."""
     search, stages = operator.search, operator.search.model.pyomo.extensions.stages
@@ -81,9 +81,11 @@ def without_spares(
         return solution.structure != first, operator.sign * design.objective if design else math.inf, point
 
     allowed = [entry for entry in map(estimate, search.ranked()) if math.isfinite(entry[1])]
-    chosen = sorted(allowed, key=lambda entry: entry[:2])[:_WITHOUT_SPARES]
-    plans = filter(None, (size([point] * len(operator.scenarios)) for _, _, point in chosen))
-    return min(plans, key=lambda plan: plan.expected, default=None)
+    best: Plan | None = None
+    for _, _, point in sorted(allowed, key=lambda entry: entry[:2])[:_WITHOUT_SPARES]:
+        plan = size([point] * len(operator.scenarios), best.expected if best else math.inf)
+        best = plan if plan and (best is None or plan.expected < best.expected) else best
+    return best
 
 
 def _single(operator: Operator, stages: Sequence[Equipped], point: Vector) -> Vector:

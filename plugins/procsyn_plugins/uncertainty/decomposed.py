@@ -87,23 +87,14 @@ class Decomposed:
             return math.inf
         return ranked[rank - 1].objective - 0.5 * tolerance(ranked[rank - 1].objective, self._run.gap, 1.0)
 
-    def size(self, starts: Sequence[Vector], *, renest: bool = True, known: Plan | None = None) -> Sized:
-        """Design a structure from a start for each scenario, and with `renest` choose its spares too."""
-        operator, cutoff = self._operator, self.cutoff() if renest and not known else math.inf
+    def size(self, starts: Sequence[Vector], cutoff: float, known: Plan | None = None) -> Sized:
+        """Design a structure with the spares that it has, from a start for each scenario."""
         points, foresight = self._served(starts)
         if isinstance(points, Outcome):
-            return Sized(points, None, math.inf if points is Outcome.INFEASIBLE else -math.inf)
-        sizing = Sizing(operator, points, foresight)
+            return _without_plan(points)
+        sizing = Sizing(self._operator, points, foresight)
         is_out = foresight >= cutoff  # even with sizes of its own for each scenario
-        plan = sizing.plan(-math.inf if is_out else cutoff, known)
-        for _ in range(_ROUNDS_OF_SPARES if renest and not is_out else 0):
-            if plan is None or (points := operator.renested(plan.points)) is None:
-                break
-            other = Sizing(operator, points, plan.expected).plan(known=operator.plan(points))
-            if other is None or other.expected >= plan.expected:
-                break
-            plan = other
-        if plan is None:
+        if (plan := sizing.plan(-math.inf if is_out else cutoff, known)) is None:
             return Sized(Outcome.NOT_CONVERGED)
         bound = max(foresight, sizing.bound()) if self._is_convex else -math.inf
         return Sized(Outcome.CONVERGED, plan, min(bound, plan.expected))
@@ -116,16 +107,23 @@ class Decomposed:
         return search.traits.convex and all(other.traits.convex for other in others)
 
     def _size(self, at_mean: Solution) -> Sized:
-        if at_mean.outcome is Outcome.NOT_CONVERGED:
-            return Sized(Outcome.NOT_CONVERGED)
-        first = at_mean if at_mean.point is not None else self._alone(at_mean.structure, 0)
+        first = self._alone(at_mean.structure, 0) if at_mean.outcome is Outcome.INFEASIBLE else at_mean
         if first.point is None:
-            return Sized(
-                first.outcome, None, first.bound if first.outcome is Outcome.INFEASIBLE else -math.inf
-            )
-        return self.size(
-            [first.point] * len(self._operator.scenarios), known=self._known.get(first.structure)
-        )
+            return _without_plan(first.outcome)
+        known, starts = self._known.get(first.structure), [first.point] * len(self._operator.scenarios)
+        found = self.size(starts, math.inf if known else self.cutoff(), known)
+        return found._replace(plan=self._with_best_spares(found.plan)) if found.plan else found
+
+    def _with_best_spares(self, plan: Plan) -> Plan:
+        operator = self._operator
+        for _ in range(_ROUNDS_OF_SPARES):
+            if (points := operator.renested(plan.points)) is None:
+                break
+            other = Sizing(operator, points, plan.expected).plan(self.cutoff(), operator.plan(points))
+            if other is None or other.expected >= plan.expected:
+                break
+            plan = other
+        return plan
 
     def _served(self, starts: Sequence[Vector]) -> tuple[Any, float]:
         """A point for each scenario by itself, and their expectation; or why one has none."""
@@ -159,6 +157,10 @@ class Decomposed:
         points = [as_numbers(text, len(self._search.variables)) for text in entry["points"]]
         plan = self._operator.plan([point for point in points if point is not None]) if points else None
         return None if points and not plan else Sized(Outcome(entry["outcome"]), plan, float(entry["bound"]))
+
+
+def _without_plan(outcome: Outcome) -> Sized:
+    return Sized(outcome, None, math.inf if outcome is Outcome.INFEASIBLE else -math.inf)
 
 
 def _entry(found: Sized) -> dict[str, Any]:

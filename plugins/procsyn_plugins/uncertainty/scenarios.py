@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import ClassVar, Self, TypedDict, Unpack
 
 from procsyn import Feature, Problem, ProblemError, Value
-from procsyn.errors import located, unknown_name
+from procsyn.errors import located
 from procsyn.graph.values import Symbol
-from procsyn.quantities import conversion, split_quantity
+from procsyn.quantities import split_quantity
 from procsyn_plugins.uncertainty.levels import Levels, combined
 from procsyn_plugins.uncertainty.rows import Scenario, checked
 from procsyn_plugins.uncertainty.sampling import Distribution, sampled
 
-__all__ = ["Scenario", "Scenarios", "number_for"]
+__all__ = ["Scenario", "Scenarios"]
 
 _LIKE_A_FILE = re.compile(r"[/\\]|\.[^\W\d]\w*$")
 
@@ -138,26 +138,14 @@ class Scenarios(Feature):
         A parameter that a scenario leaves out keeps the problem's value. Impossible scenarios are dropped.
         """
         declared, total = problem.graph.parameters, math.fsum(row.probability for row in self.table)
-        usual = {key: number_for(problem, key, declared[key]) for key in self.parameters if key in declared}
+        usual = {key: problem.number_for(key, declared[key]) for key in self.parameters if key in declared}
         found = []
         for name, probability, values in self.table:
             with located(f"Scenarios: Scenario {name!r}"):
-                numbers = {key: number_for(problem, key, given) for key, given in values.items()}
+                numbers = {key: problem.number_for(key, given) for key, given in values.items()}
             if probability:
                 found.append(Scenario(name, probability / total, usual | numbers))
         return found
-
-
-def number_for(problem: Problem, key: str, given: float | str) -> float:
-    """A value of a parameter, in the measure that it was declared with."""
-    if key not in (declared := problem.graph.parameters):
-        raise unknown_name("parameter", key, declared)
-    with located(f"Parameter {key!r}"):
-        (number, measure), target = split_quantity(given), split_quantity(declared[key])[1]
-        if measure and not target and measure != "%":
-            raise ProblemError(f"It was declared as a bare number, so give it as one, without {measure!r}.")
-        factor, offset = conversion(measure or target, target, problem.seconds_per_year)
-    return float(f"{factor * number + offset:.15g}")  # as --set rounds it
 
 
 def _names(shared: object) -> tuple[str, ...]:

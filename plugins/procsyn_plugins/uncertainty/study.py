@@ -161,7 +161,7 @@ class _Steps:
         self._run.announce("without spares")
         sizer = self._decomposed or Decomposed(operator, self._run)
         single = without_spares(
-            operator, operator.structure(plan.points[0]), lambda starts: sizer.size(starts, renest=False).plan
+            operator, operator.structure(plan.points[0]), lambda *terms: sizer.size(*terms).plan
         )
         self._figures.without_spares = single
         if single and not self._declared and single.expected < plan.expected:

@@ -43,7 +43,7 @@ def linear_model(program: Program, logic: Logic, points: list[Vector]) -> Linear
         upper=np.append(upper, np.inf),
         sizes=np.append(np.where(sizes > 0, sizes, 1.0), max(objectives, default=0.0) or 1.0),
         objective=len(lower),
-        integer=np.flatnonzero(program.discrete).tolist(),
+        integer=np.flatnonzero(program.discrete & ~program.nested).tolist(),  # subproblems settle those
         logic=[row for row, _ in logic.rows],
         rows=rows,
         disjunctions=program.exclusive_groups,
