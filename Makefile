@@ -32,6 +32,9 @@ benchmark: .venv/installed-idaes
 	$(BIN)/python benchmarks/pinch_scaling.py
 	$(BIN)/python benchmarks/networks.py
 	$(BIN)/python benchmarks/heat_integration.py
+	$(BIN)/python benchmarks/uncertainty.py
+	$(BIN)/python benchmarks/scenarios.py
+	$(BIN)/python benchmarks/workers.py
 
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv

@@ -130,9 +130,8 @@ class Run:
         self, stage: str, structures: Mapping[str, int] | None = None, best: float | None = None
     ) -> None:
         """Tell the plugins that show progress."""
-        if best is not None:
-            self._limit = self._limit_with_a_design
         if shown := self._stage if stage == "solve" else stage:
+            self._limit = self._limit if best is None else self._limit_with_a_design
             self.registry.call("progress", progress=Progress(shown, self.seconds, structures or {}, best))
 
     def resource(self, make: Callable[[Run], AbstractContextManager[T]]) -> T:

@@ -61,7 +61,8 @@ def _targets(problem: Problem, design: Design, duties: list[tuple[str, str]], ru
     if not graph.nodes:
         return None
     setting = replace(problem.integration, method="targets", exclude=(), films={})
-    table = replace(problem, graph=graph, objective="annual cost", heat_integration=setting, synthesis=None)
+    bare = replace(problem, synthesis=None, features=(), quantities=())
+    table = replace(bare, graph=graph, objective="annual cost", heat_integration=setting)
     inner = Run(gap=run.gap, solvers=run.solvers)
     model = inner.registry.first("model", Model, problem=table, graph=graph, run=inner)
     found = inner.registry.first("solve", Result, model=model, strategy=Enumerate(), run=inner)

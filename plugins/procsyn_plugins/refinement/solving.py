@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
+from pyomo.gdp import Disjunct
 
 from procsyn import Design, Model, Outcome, Problem, Result, Run, Search, Solution, Stop, Unit, hookimpl
 from procsyn.errors import listing
-from procsyn.heat import is_in_network
 from procsyn.search import Attempt, Initializer, Vector
 from procsyn_plugins.refinement.replacing import stand_ins, with_units
 from procsyn_plugins.strategies.counts import Counts
@@ -29,8 +29,8 @@ def solve_again(
     except Exception:  # a constraint may read a unit that is absent; any other fault comes again
         model = _model(problem, units, inner)
     decisions = model.flowsheet.decisions if model.flowsheet else {}
-    optional = [node.name for node in problem.graph.nodes if node.optional]
-    held = {name: int(name in design.units) for name in (*optional, *filter(is_in_network, decisions))}
+    optional = (name for name, flag in decisions.items() if flag.parent_block().ctype is Disjunct)
+    held = {name: int(name in design.units) for name in optional}
     strategy = _SameFlowsheet({**held, **design.choices})
     result = inner.registry.first("solve", Result, model=model, strategy=strategy, run=inner)
     for text in inner.warnings if result.designs or result.stop is Stop.ERROR else ():

@@ -25,8 +25,18 @@ class Benders(Loa):
     trusts_master: ClassVar[bool] = False
 
     def run(self, search: Search) -> Stop | None:
+        if search.ranked() and search.model.flowsheet and search.model.flowsheet.is_rigorous:
+            return _descend(search)
         stop = super().run(search)
         rest = list(islice(unsolved(search), _MOST_TO_PROVE + 1))
         if len(rest) <= _MOST_TO_PROVE and search.traits.convex:
             list(search.solve_all(rest))
         return stop
+
+
+def _descend(search: Search) -> Stop | None:
+    """Tangents say little of tray counts, so a rigorous design is only improved step by step."""
+    before = None
+    while (best := search.ranked()[0].structure) != before:
+        list(search.solve_all(search.neighbours(before := best)))
+    return None

@@ -1,6 +1,7 @@
 """Running one structure in each scenario, through the search of a single scenario's model."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -27,6 +28,7 @@ class Operator:
     Attributes:
         columns: Those that all scenarios share: the installed sizes, then the variables that cannot adapt.
         is_size: For each of those, whether more of it never hinders a scenario.
+        follows: Whether it is the investment in a unit that has sizes too, and so mostly follows from those.
         sign: Turns a minimized objective into the user's.
     """
 
@@ -38,9 +40,15 @@ class Operator:
         self._places = {id(variable): column for column, variable in enumerate(search.variables)}
         block = search.model.pyomo.extensions
         sizes, shared = (self._continuous(getattr(block, key, {})) for key in ("installed", "shared"))
-        self.columns = [self.column(variable) for variable in (*sizes, *shared)]
-        self.is_size = np.arange(len(self.columns)) < len(sizes)
-        self._switches = [self._switch_of(variable) for variable in (*sizes, *shared)]
+        variables, units = (
+            [*sizes.values(), *shared.values()],
+            Counter(key.rpartition(".")[0] for key in sizes),
+        )
+        self.columns = [self.column(variable) for variable in variables]
+        self.is_size = np.arange(len(variables)) < len(sizes)
+        follows = [key.endswith(" investment") and units[key.rpartition(".")[0]] > 1 for key in sizes]
+        self.follows = np.array(follows + [False] * len(shared), dtype=bool)
+        self._switches = list(map(self._switch_of, variables))
 
     def column(self, variable: Any) -> int:
         """That of a Pyomo variable."""
@@ -105,8 +113,8 @@ class Operator:
         terms = zip(sizes.tolist(), np.where(self.in_use(start), prices, math.inf).tolist(), strict=True)
         return Variant(start, self.values[place], dict(zip(self.columns, terms, strict=True)))
 
-    def _continuous(self, variables: Mapping[str, Any]) -> list[Any]:
-        return [v for v in variables.values() if id(v) in self._places and v.is_continuous()]
+    def _continuous(self, variables: Mapping[str, Any]) -> dict[str, Any]:
+        return {key: v for key, v in variables.items() if id(v) in self._places and v.is_continuous()}
 
     def _switch_of(self, variable: Any) -> int | None:
         block = variable.parent_block()

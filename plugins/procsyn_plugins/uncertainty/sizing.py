@@ -6,7 +6,7 @@ a trust region (Linderoth and Wright, 2003), which also makes the method sound w
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,13 +16,15 @@ from procsyn_plugins.highs import Milp, Verdict
 from procsyn_plugins.uncertainty.operating import Operator, Plan
 
 _GAP = 1e-4
-_MOST_ITERATIONS, _CUTS_KEPT = 80, 30
+_MOST_ITERATIONS, _CUTS_KEPT = 100, 50
 _RADIUS, _LEAST_RADIUS = 0.05, 1e-5
-_PRICE_RISES = 4
+_MISSES = 3
+"""The trust region is halved after this many steps in a row that lose. The first ones mostly find kinks."""
+_MOST_DESCENTS = 4
 _DOUBT = 3.0
 """A descent may gain this many times what the cuts promise within the trust region."""
-_SMALLEST, _AGREED = 1e-4, 1e-7
-"""Any less is taken as this when a size is scaled; and how nearly the scenarios must keep to one."""
+_SMALLEST, _HAIR = 1e-4, 1e-7
+"""Any less is taken as this when a size is scaled; and a share of a size that the recheck overlooks."""
 
 
 class _Trial(NamedTuple):
@@ -37,7 +39,7 @@ class _Trial(NamedTuple):
 
 
 class Sizing:
-    """One descent, from points that serve each scenario with sizes of its own."""
+    """The sizes of one structure, from points that serve each scenario with sizes of its own."""
 
     def __init__(self, operator: Operator, points: Sequence[Vector], objective: float) -> None:
         self._operator, self._points = operator, points
@@ -45,73 +47,86 @@ class Sizing:
         self._in_use = operator.in_use(points[0])
         self._scales = np.maximum(abs(used).max(axis=0), _SMALLEST)
         self._worth = max(abs(objective), 1e-3) / self._scales
-        self._prices = np.tile(self._worth, (len(points), 1))
-        self._first = self._covering(used, 1e-6)
+        self._first = self._covering(used, 10 * _HAIR)
+        # An investment that follows from sizes makes a narrow valley, so each scenario first has its own.
+        self._prices = np.tile(self._worth * ~operator.follows, (len(points), 1))
         self._cutoff = math.inf
-        self._agreed: list[_Trial] = []
         self._trials: list[_Trial] = []
-        bounds = np.array([operator.search.variables[j].bounds for j in operator.columns]).reshape(-1, 2)
-        self._lower = np.where(operator.is_size, np.minimum(bounds[:, 0], 0), -np.inf)
 
     def plan(self, cutoff: float = math.inf, known: Plan | None = None) -> Plan | None:
         """The best found, and no worse than one `known`. It is left rough if it cannot reach the cutoff."""
         centre, self._cutoff = self._try(self._first, self._points), cutoff
-        if centre and self._in_use.any() and not (cutoff == -math.inf and self._agreed):
-            # One scenario may have to bear the whole cost of a size, however unlikely it is.
-            worth = np.maximum(3 * self._operator.weights @ abs(centre.slopes), 0.01 * self._worth)
-            self._prices = worth / self._operator.weights[:, None]
-            is_better = known is not None and known.expected < centre.expected
-            begun = known.points if known and is_better else centre.points
-            self._settle(begun[0][self._operator.columns] if is_better else centre.sizes, begun)
-        plans = (self._operator.plan(trial.points) for trial in sorted(self._agreed, key=_expected)[:3])
-        found = filter(None, (next(filter(None, plans), None), known))
-        return min(found, key=_expected, default=None)
+        if centre is None:
+            return known
+        is_brief = cutoff == -math.inf or not self._in_use.any()
+        plans = [rough] if is_brief and (rough := self._finished(centre)) else self._settled(centre, known)
+        return min(filter(None, [*plans, known]), key=_expected, default=None)
 
     def bound(self) -> float:
         """The least that the cuts allow anywhere. It is a bound only if every scenario is convex."""
-        if not self._in_use.any():
-            return min((trial.expected for trial in self._agreed), default=-math.inf)
         found = self._master(min(self._trials, key=_expected), math.inf) if self._trials else None
         return found[1] if found else -math.inf
 
-    def _settle(self, sizes: Vector, points: Sequence[Vector]) -> None:
+    def _settled(self, first: _Trial, known: Plan | None) -> Iterator[Plan | None]:
         """Descend, at ever higher prices until the scenarios keep to the sizes."""
-        for _ in range(_PRICE_RISES):
-            self._trials = []
+        operator = self._operator
+        # One scenario may have to bear the whole cost of a size, however unlikely it is.
+        worth = np.maximum(3 * operator.weights @ abs(first.slopes), 0.01 * self._worth)
+        prices = worth / operator.weights[:, None]
+        is_better = known is not None and known.expected < first.expected
+        points = known.points if known and is_better else first.points
+        sizes, is_loose = points[0][operator.columns] if is_better else first.sizes, operator.follows
+        for _ in range(_MOST_DESCENTS):
+            self._trials, self._prices = [], prices * ~is_loose
             if (centre := self._try(sizes, points)) is None:
+                yield self._finished(first)
                 return
             centre = self._descend(centre)
-            if not self._is_agreed(centre):
-                self._try(self._covering(centre.used, 0.0), centre.points)
-            best = min((trial.expected for trial in self._agreed), default=math.inf)
-            if best <= centre.expected + 3 * self._tolerance(centre):
+            yield (plan := self._finished(centre))
+            if plan and (
+                plan.expected <= centre.expected + 5 * self._tolerance(centre)
+                or centre.expected > self._cutoff
+            ):
                 return
-            sizes, points, self._prices = centre.sizes, centre.points, 10 * self._prices
+            sizes, points = np.where(is_loose, self._covering(centre.used, 0.0), centre.sizes), centre.points
+            prices, is_loose = 10 * prices, np.zeros_like(is_loose)
+
+    def _finished(self, trial: _Trial) -> Plan | None:
+        """With sizes that every scenario keeps to exactly."""
+        operator = self._operator
+        is_agreed = (np.ptp(trial.used, axis=0) <= _HAIR * self._scales).all()
+        if is_agreed and (plan := operator.plan(trial.points)):
+            return plan
+        responses = operator.run(trial.points, self._covering(trial.used, _HAIR), math.inf)
+        points = [response.point for response in responses if response.point is not None]
+        return operator.plan(points) if len(points) == len(responses) else None
 
     def _descend(self, centre: _Trial) -> _Trial:
-        radius = _RADIUS
+        radius, misses = _RADIUS, 0
         for _ in range(_MOST_ITERATIONS):
             if radius < _LEAST_RADIUS or (proposal := self._master(centre, radius)) is None:
                 break
             sizes, hoped = proposal[0], centre.expected - proposal[1]
             step = float(max(abs(sizes - centre.sizes) / self._scales))
-            if hoped <= self._tolerance(centre) * min(1.0, radius / _RADIUS if step > 0.99 * radius else 1.0):
-                break
-            if radius >= _RADIUS and centre.expected - _DOUBT * hoped > self._cutoff:
+            beyond = hoped * max(1.0, _RADIUS / radius if step > 0.99 * radius else 1.0)
+            if beyond <= self._tolerance(centre) or centre.expected - _DOUBT * beyond > self._cutoff:
                 break
             trial = self._try(sizes, centre.points)
             merit = (centre.expected - trial.expected) / hoped if trial else -math.inf
-            if trial and merit > 1e-3:
+            misses = 0 if merit > 1e-3 else misses + 1
+            if trial and not misses:
                 centre, radius = trial, max(radius, 2 * step) if merit > 0.5 else radius
-            elif merit < -1:
-                radius = max(step / 2, radius / 4)
+            elif trial is None or misses % _MISSES == 0:
+                radius /= 2
         return centre
 
     def _master(self, centre: _Trial, radius: float) -> tuple[Vector, float] | None:
         """The best sizes by the cuts, and their objective. Columns are scaled moves, then scaled gains."""
         weights, count, size = self._operator.weights, len(centre.sizes), self._tolerance(centre) / _GAP
-        reach = np.where(self._in_use, radius, 0.0)
-        lower = np.maximum(-reach, np.minimum((self._lower - centre.sizes) / self._scales, 0.0))
+        reach = np.where(self._in_use & self._prices.any(axis=0), radius, 0.0)
+        lower = np.maximum(
+            -reach, np.minimum(np.where(self._operator.is_size, -centre.sizes / self._scales, -math.inf), 0.0)
+        )
         lp = Milp([*lower, *[-math.inf] * len(weights)], [*reach, *[math.inf] * len(weights)])
         lp.set_costs(dict(enumerate(weights.tolist(), count)))
         for trial in [centre, *self._trials[-_CUTS_KEPT:]]:
@@ -137,12 +152,7 @@ class Sizing:
             sizes, points, objectives, slopes * self._in_use, used, float(operator.weights @ objectives)
         )
         self._trials = [*self._trials[-_CUTS_KEPT:], trial]
-        if self._is_agreed(trial):
-            self._agreed = sorted([*self._agreed, trial], key=_expected)[:3]
         return trial
-
-    def _is_agreed(self, trial: _Trial) -> bool:
-        return bool((abs(trial.used - trial.sizes) <= _AGREED * self._scales).all())
 
     def _covering(self, used: Any, margin: float) -> Vector:
         """Sizes that cover every scenario, and the mean of the other shared variables."""

@@ -20,18 +20,19 @@ from procsyn.search import Strategy, Vector
 from procsyn.status import decide
 from procsyn_plugins.engine.identity import fingerprint_of_problem
 from procsyn_plugins.execution.journal import Journal
+from procsyn_plugins.strategies.auto import Auto
 from procsyn_plugins.strategies.benders import Benders
 from procsyn_plugins.uncertainty import checking, summary
 from procsyn_plugins.uncertainty.comparing import as_built, with_foresight, without_spares
 from procsyn_plugins.uncertainty.decomposed import Decomposed
-from procsyn_plugins.uncertainty.extensive import prefix
+from procsyn_plugins.uncertainty.extensive import MOST_COPIES, prefix
 from procsyn_plugins.uncertainty.operating import Operator, Plan
 from procsyn_plugins.uncertainty.recourse import in_scenario, mean_of
 from procsyn_plugins.uncertainty.reliability import Reliability
 from procsyn_plugins.uncertainty.scenarios import Scenario, Scenarios
 
-_LARGEST_FOR_AUTO = 1500
-"""With more variables in all scenarios together, `auto` decomposes."""
+_LARGEST_FOR_AUTO = {False: 1500, True: 20_000}
+"""With more variables in all scenarios together, `auto` decomposes. Rigorous models gain less by it."""
 _AFTER_THE_MEAN, _AFTER_THE_SEARCH = 0.7, 0.2
 """The shares of a time limit that are kept back."""
 
@@ -108,19 +109,20 @@ class _Steps:
 
     def _two_stages(self, operator: Operator) -> tuple[Stop | None, Plan | None]:
         search, run, strategy = operator.search, self._run, self._strategy
-        if self.name == "auto" and len(search.variables) * len(self._scenarios) > _LARGEST_FOR_AUTO:
-            run.note(
-                f"auto chose benders: {len(self._scenarios)} scenarios of {len(search.variables)} variables."
-            )
+        is_rigorous = search.model.flowsheet is not None and search.model.flowsheet.is_rigorous
+        count, size = len(self._scenarios), len(search.variables)
+        if self.name == "auto" and (count * size > _LARGEST_FOR_AUTO[is_rigorous] or count > MOST_COPIES):
+            run.note(f"auto chose benders: {count} scenarios of {size} variables.")
             strategy = Benders()
+        decomposes = getattr(strategy, "decomposes", False)
         notes = list(run.notes)
         with run.showing("mean values"), self._sparing(_AFTER_THE_MEAN):
-            strategy.run(search)
+            (Auto() if decomposes and is_rigorous else strategy).run(search)
         run.notes[:], self._stop, known = notes, None, None
         for best in search.ranked()[:1]:
             self._figures.as_built = as_built(operator, np.array(best.point))
             known = operator.plan(self._figures.as_built.points)
-        solve = self._decompose if getattr(strategy, "decomposes", False) else self._solve_whole
+        solve = self._decompose if decomposes else self._solve_whole
         plan = solve(operator, strategy, known)
         if plan is None and self._stop in (None, Stop.FINISHED):
             run.announce("each scenario alone")
