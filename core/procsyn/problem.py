@@ -48,8 +48,8 @@ class Feature:
     enabled: bool = field(default=True, kw_only=True)
 
     @classmethod
-    def setting(cls, declared: Self | None, text: str) -> Self:
-        """What ``--set NAME=text`` makes of the problem's declaration. By default it is "on" or "off"."""
+    def setting(cls, declared: Self | None, text: str, problem: Problem) -> Self:
+        """What ``--set NAME=text`` makes of a problem's declaration. By default it is "on" or "off"."""
         if (enabled := _SWITCH.get(text.strip().lower())) is None:
             raise ProblemError(f"Write on or off; got {text!r}.")
         if declared is None:
@@ -207,7 +207,7 @@ class Problem:
         if kind is None:
             raise unknown_name("parameter", name, [*self.graph.parameters, _INTEGRATION, *declared])
         with located(f"Setting {name!r}"):
-            return self.with_feature(kind.setting(declared.get(name), text))
+            return self.with_feature(kind.setting(declared.get(name), text, self))
 
     def number_for(self, parameter: str, value: float | str) -> float:
         """A value of a parameter, as a number in the measure that the parameter was declared with."""

@@ -85,6 +85,7 @@ def test_an_expansion_is_shared_by_all_scenarios(strategy):
         (Retrofit({"small": Existing()}), "State what is installed of its 'capacity'"),
         (Retrofit({"small": Existing({"capacity": 1, "size": 2})}), "Unknown variable of 'works.small'"),
         (Retrofit({"small": Existing({"capacity": "3 kg"})}), "Existing unit 'small': capacity"),
+        (Retrofit({"small": Existing({"capacity": 1}, paid="capitol")}), "Did you mean 'capital'"),
         (Retrofit({}, pipes={"feed -> work": 1}), "pipe 'feed -> work': Unknown stream"),
     ],
 )
@@ -104,3 +105,10 @@ def test_the_example_keeps_the_tank_that_a_new_plant_would_not_choose():
     assert best.costs["reactor.tank.expansion"]["capital"] == pytest.approx(
         0.2 * (150e3 + 1.3 * rise), rel=1e-5
     )
+
+
+def test_a_size_that_is_too_small_is_named_and_a_flow_needs_its_measure():
+    problem = market(Retrofit({"small": Existing({"capacity": 80})})).modified(forbid="large")
+    assert "works.small.existing: with no expansion, capacity at most 80" in procsyn.solve(problem).conflicts
+    with pytest.raises(ProblemError, match='capacity: It needs a unit of measure, as in "80 kmol/h"'):
+        procsyn.solve(replace(problem, measures=Measures()))

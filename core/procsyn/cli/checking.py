@@ -8,7 +8,7 @@ from pathlib import Path
 from rich.text import Text
 
 from procsyn.cli.console import BAD_INPUT, FOUND, console, stdout_to_stderr
-from procsyn.errors import ProblemError
+from procsyn.errors import ProblemError, listing
 from procsyn.graph.elements import Node
 from procsyn.graph.superstructure import Superstructure
 from procsyn.loading import load, save
@@ -26,6 +26,10 @@ def check_command(target: str, saved_as: Path | None) -> int:
         problem = load(target)
         whole, findings = examine(problem)
     lines = list(_contents(problem.graph, (whole or problem).graph)) if isinstance(problem, Problem) else []
+    lines += [
+        literal(f"Declares {f.name}{' (off)' * (not f.enabled)}" + f", of {listing(f.parameters)}" * bool(f.parameters))
+        for f in getattr(problem, "features", ())
+    ]
     lines += [
         literal(f"Error: {f.text}", "red") if f.error else literal(f"Warning: {f.text}", "yellow")
         for f in findings

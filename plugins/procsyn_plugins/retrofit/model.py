@@ -7,8 +7,11 @@ from pyomo.core.expr import identify_variables, replace_expressions
 from pyomo.core.expr.numvalue import is_potentially_variable
 
 from procsyn import Expression, PlantBuilder, ProblemError, Range, Unit, UnitModel
-from procsyn.errors import listing, located
+from procsyn.errors import listing, located, unknown_name
 from procsyn_plugins.retrofit.declaration import Existing, Retrofit
+
+_SHOWN_OTHERWISE = {"mol/s": "kmol/h", "W": "kW"}
+"""Designs do not report these in SI units, so a bare number copied from one would be misread."""
 
 
 def add_retrofit(plant: PlantBuilder, retrofit: Retrofit) -> None:
@@ -25,6 +28,9 @@ def add_retrofit(plant: PlantBuilder, retrofit: Retrofit) -> None:
 
 
 def _keep(plant: PlantBuilder, name: str, existing: Existing) -> None:
+    kinds = dict.fromkeys(c.kind for c in plant.charges if c.owner == name)
+    for kind in (kind for kind in existing.paid if kind not in (*kinds, "capital")):
+        raise unknown_name("kind of cost", kind, kinds)
     paid = [c.stated for c in plant.charges if c.owner == name and c.kind in existing.paid]
     _require_sizes(plant, name, paid, existing)
     for kind in existing.paid:
@@ -35,17 +41,19 @@ def _keep(plant: PlantBuilder, name: str, existing: Existing) -> None:
     for size, given in existing.sizes.items():
         with located(size):
             load, measure = plant.variable(name, size), plant.variables(name)[size][1]
+            if plant.problem.measures and measure in _SHOWN_OTHERWISE and isinstance(given, int | float):
+                raise ProblemError(
+                    f'It needs a unit of measure, as in "{given} {_SHOWN_OTHERWISE[measure]}".'
+                )
             sizes[size] = load, plant.value(given, measure)
-    holder, grown = f"{name}.existing", ""
-    plant.add(holder, _Nothing(), beside=name)
-    if existing.expansion is not None:
-        grown = f"{name}.expansion"
-        capital = sum(paid) / _per_year(plant)
-        plant.add(grown, _Expansion(existing, sizes, plant.variables(name), capital), optional=True)
-        plant.constrain(grown, "it needs its unit", [plant.present(grown) <= plant.present(name)])
+    if existing.expansion is None:
+        plant.add(f"{name}.existing", _Limits(existing, sizes, plant.variables(name)), beside=name)
+        return
+    grown, capital = f"{name}.expansion", sum(paid) / _per_year(plant)
+    plant.add(grown, _Expansion(existing, sizes, plant.variables(name), capital), optional=True)
+    plant.constrain(grown, "it needs its unit", [plant.present(grown) <= plant.present(name)])
     for size, (load, installed) in sizes.items():
-        limit = f"{size} at most {existing.sizes[size]}"
-        plant.constrain(holder, limit, [load <= installed], absent=grown)
+        plant.constrain(grown, f"{size} as installed", [load <= installed], absent=grown)
 
 
 def _require_sizes(plant: PlantBuilder, name: str, paid: Sequence[Expression], existing: Existing) -> None:
@@ -62,29 +70,32 @@ def _per_year(plant: PlantBuilder) -> float:
     return float(1 / plant.value(f"1 {measures.cost}", "USD/yr")) if measures else 1.0
 
 
-class _Nothing(Unit):
-    inlets = outlets = ()
-
-    def build(self, unit: UnitModel) -> None:
-        """It only holds the limits."""
-
-
 @dataclass(frozen=True, eq=False)
-class _Expansion(Unit):
-    """Sizes beyond the installed ones, at the rise that they cause in the unit's own capital cost.
+class _Limits(Unit):
+    """The installed sizes, as specifications.
 
     Attributes:
         sizes: The load and the installed size, by name.
-        variables: The unit's own variable for each, which is in `capital`, and its measure.
-        capital: The charge for a new unit, USD/yr.
+        variables: The unit's own variable for each, and its measure.
     """
 
     existing: Existing
     sizes: Mapping[str, tuple[Expression, Expression]]
     variables: Mapping[str, tuple[Expression, str]]
-    capital: Expression
 
     inlets = outlets = ()
+
+    def build(self, unit: UnitModel) -> None:
+        for name, given in self.existing.sizes.items():
+            load, measure = self.variables[name]
+            unit.specify(f"with no expansion, {name}", load, Range(high=given), measure)
+
+
+@dataclass(frozen=True, eq=False)
+class _Expansion(_Limits):
+    """Sizes beyond the installed ones, at the rise that they cause in the unit's own `capital`, USD/yr."""
+
+    capital: Expression
 
     def build(self, unit: UnitModel) -> None:
         before, after = {}, {}

@@ -16,7 +16,7 @@ from procsyn_plugins.uncertainty.recourse import in_scenario, mean_of
 from procsyn_plugins.uncertainty.scenarios import Scenario, Scenarios
 
 _MOST_STRUCTURES, _MOST_NAMED = 64, 3
-_NEAR_ZERO = 0.01
+_NEAR_ZERO, _MOST_BUILDS = 0.01, 12
 
 
 def check_integration(problem: Problem, subject: str) -> None:
@@ -31,7 +31,7 @@ def check_parameters(
     problem: Problem, declared: Scenarios, scenarios: Sequence[Scenario], model: Model, run: Run
 ) -> None:
     """One model serves all scenarios only if no unit has built a parameter's value into its equations."""
-    for scenario in _extremes(scenarios):
+    for scenario in islice(_extremes(scenarios), _MOST_BUILDS):
         one = in_scenario(problem, declared, scenario)
         with located(f"Scenario {scenario.name!r}"):
             other = run.registry.first("model", Model, problem=one, graph=one.graph, run=run)
@@ -69,17 +69,18 @@ def unused(model: Model, names: Sequence[str]) -> str:
 
 
 def _extremes(scenarios: Sequence[Scenario]) -> Iterator[Scenario]:
-    """A few that between them have each parameter on each side of its mean."""
+    """A few that between them have the least and the greatest value of each parameter."""
     mean = mean_of(scenarios).values
-
-    def sides(scenario: Scenario) -> set[tuple[str, bool]]:
-        pairs = ((name, float(number), float(mean[name])) for name, number in scenario.values.items())
-        return {(name, number > middle) for name, number, middle in pairs if not math.isclose(number, middle)}
-
-    wanted = set().union(*map(sides, scenarios))
+    wanted = {
+        (name, end(float(scenario.values[name]) for scenario in scenarios))
+        for name in scenarios[0].values
+        for end in (min, max)
+    } - set(mean.items())
     while wanted:
-        yield (chosen := max(scenarios, key=lambda scenario: len(sides(scenario) & wanted)))
-        wanted -= sides(chosen)
+        yield (
+            chosen := max(scenarios, key=lambda scenario: len(wanted.intersection(scenario.values.items())))
+        )
+        wanted = wanted.difference(chosen.values.items())
 
 
 def _difference(model: Model, other: Model) -> str:

@@ -1,13 +1,13 @@
 """What a design is compared with: the design for the mean values, foresight, and a plant without spares."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from procsyn import Outcome, Solution
-from procsyn.search import Structure, Vector
+from procsyn.search import Vector
+from procsyn_plugins.uncertainty.decomposed import Decomposed
 from procsyn_plugins.uncertainty.operating import Operator, Plan, changed
 from procsyn_plugins.uncertainty.stages import Equipped
 
@@ -43,7 +43,7 @@ def with_foresight(operator: Operator, plan: Plan) -> Outcomes:
         if solution.point is not None and misses < _PATIENCE:
             misses = 0 if _improve(operator, best, [solution.point] * len(plan.points)) else misses + 1
     # What cannot serve the mean values may still be best for less.
-    ruled_out = [s.structure for s in operator.search.solved() if s.outcome is Outcome.INFEASIBLE]
+    ruled_out = [s.structure for s in operator.search.solved() if operator.may_serve_otherwise(s)]
     for place, values in enumerate(operator.values if ruled_out else ()):
         alone = operator.search.with_parameters(values)
         for solution in alone.solve_all(ruled_out[: _MOST_COLD_SOLVES // len(operator.values)]):
@@ -69,21 +69,23 @@ def _keep(operator: Operator, best: Outcomes, place: int, point: Vector | None, 
     return is_better
 
 
-def without_spares(
-    operator: Operator, first: Structure, size: Callable[[Sequence[Vector], float], Plan | None]
-) -> Plan | None:
-    """The best plant with one unit a stage, of the flowsheets solved. None if no such plant is allowed."""
+def without_spares(sizer: Decomposed, operator: Operator, plans: Sequence[Plan]) -> Plan | None:
+    """The best plant with one unit a stage, of the flowsheets solved. None if no such plant is allowed.
+
+    The top `plans`, less their spares, are such plants already.
+    """
     search, stages = operator.search, operator.search.model.pyomo.extensions.stages
-
-    def estimate(solution: Solution) -> tuple[bool, float, Vector]:
+    stripped = (operator.plan([_single(operator, stages, point) for point in plan.points]) for plan in plans)
+    known = {operator.structure(plan.points[0]): plan for plan in stripped if plan}
+    starts = {structure: (plan.expected, plan.points) for structure, plan in known.items()}
+    for solution in (solution for solution in search.ranked() if solution.structure not in known):
         point = _single(operator, stages, np.array(solution.point))
-        design = search.design(point, {}, whole=False)
-        return solution.structure != first, operator.sign * design.objective if design else math.inf, point
-
-    allowed = [entry for entry in map(estimate, search.ranked()) if math.isfinite(entry[1])]
-    best: Plan | None = None
-    for _, _, point in sorted(allowed, key=lambda entry: entry[:2])[:_WITHOUT_SPARES]:
-        plan = size([point] * len(operator.scenarios), best.expected if best else math.inf)
+        if design := search.design(point, {}, whole=False):
+            starts[solution.structure] = operator.sign * design.objective, [point] * len(operator.scenarios)
+    best = min(known.values(), key=lambda plan: plan.expected, default=None)
+    for structure in sorted(starts, key=lambda s: starts[s][0])[:_WITHOUT_SPARES]:
+        cutoff = best.expected if best and best is not known.get(structure) else math.inf
+        plan = sizer.size(starts[structure][1], cutoff, known.get(structure)).plan
         best = plan if plan and (best is None or plan.expected < best.expected) else best
     return best
 

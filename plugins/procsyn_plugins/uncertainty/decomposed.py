@@ -107,7 +107,7 @@ class Decomposed:
         return search.traits.convex and all(other.traits.convex for other in others)
 
     def _size(self, at_mean: Solution) -> Sized:
-        first = self._alone(at_mean.structure, 0) if at_mean.outcome is Outcome.INFEASIBLE else at_mean
+        first = self._alone(at_mean.structure, 0) if self._operator.may_serve_otherwise(at_mean) else at_mean
         if first.point is None:
             return _without_plan(first.outcome)
         known, starts = self._known.get(first.structure), [first.point] * len(self._operator.scenarios)

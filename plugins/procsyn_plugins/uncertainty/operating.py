@@ -8,10 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from pyomo.gdp import Disjunct
 
-from procsyn import Design, Search
+from procsyn import Design, Outcome, Search, Solution
 from procsyn.search import Response, Structure, Variant, Vector
 from procsyn_plugins.uncertainty.designs import combined
 from procsyn_plugins.uncertainty.scenarios import Scenario
+
+_SMALL = 200
+"""With no more variables, a failure costs little."""
 
 
 class Plan(NamedTuple):
@@ -61,6 +64,12 @@ class Operator:
     def in_use(self, point: Vector) -> Any:
         """Which of the `columns` belong to units that are present."""
         return np.array([switch is None or point[switch] > 0.5 for switch in self._switches], dtype=bool)
+
+    def may_serve_otherwise(self, at_mean: Solution) -> bool:
+        """Whether a structure that fails at the mean values, which are no scenario, is worth more solves."""
+        if at_mean.outcome is not Outcome.NOT_CONVERGED:
+            return at_mean.outcome is Outcome.INFEASIBLE
+        return len(self.search.variables) <= _SMALL or not self.search.ranked()
 
     def run(self, starts: Sequence[Vector], sizes: Vector, prices: Any) -> Sequence[Response]:
         """Each scenario with the shared columns at these values. `prices` has a row for each, or is one."""

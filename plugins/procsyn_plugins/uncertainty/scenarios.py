@@ -110,21 +110,21 @@ class Scenarios(Feature):
         return cls(read_table(Path(path), sheet, decimal, parameters), **options)
 
     @classmethod
-    def setting(cls, declared: Self | None, text: str) -> Self:
+    def setting(cls, declared: Self | None, text: str, problem: Problem) -> Self:
         """Besides on and off: "mean", or a file whose table takes the place of the declared one."""
         text = text.strip()
         if _LIKE_A_FILE.search(text):
             if declared is None:
-                return cls.read(text)
+                return cls.read(text, parameters=problem.graph.parameters)
             return cls.read(
-                text, parameters=declared.parameters, unmet=declared.unmet, shared=declared.shared
+                text, parameters=problem.graph.parameters, unmet=declared.unmet, shared=declared.shared
             )
         if declared is None:
             raise ProblemError("The problem declares no scenarios. Name a .csv or .xlsx table of them.")
         if text.lower() == "mean":
             return replace(declared, mean=True, enabled=True)
         try:
-            return super().setting(declared, text)
+            return super().setting(declared, text, problem)
         except ProblemError:
             raise ProblemError(f"Write on, off, mean, or a .csv or .xlsx file; got {text!r}.") from None
 

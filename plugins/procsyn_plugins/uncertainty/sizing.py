@@ -47,7 +47,7 @@ class Sizing:
         self._in_use = operator.in_use(points[0])
         self._scales = np.maximum(abs(used).max(axis=0), _SMALLEST)
         self._worth = max(abs(objective), 1e-3) / self._scales
-        self._first = self._covering(used, 10 * _HAIR)
+        self._first, self._usual = self._covering(used, 10 * _HAIR), operator.weights @ used
         # An investment that follows from sizes makes a narrow valley, so each scenario first has its own.
         self._prices = np.tile(self._worth * ~operator.follows, (len(points), 1))
         self._cutoff = math.inf
@@ -81,6 +81,10 @@ class Sizing:
             if (centre := self._try(sizes, points)) is None:
                 yield self._finished(first)
                 return
+            if (
+                is_loose is operator.follows
+            ):  # with economies of scale, the largest plant may be a local optimum
+                centre = min(filter(None, [centre, self._try(self._usual, points)]), key=_expected)
             centre = self._descend(centre)
             yield (plan := self._finished(centre))
             if plan and (

@@ -78,19 +78,13 @@ class _Steps:
 
     def run(self, search: Search) -> Stop | None:
         operator = self._operator = Operator(search, self._scenarios)
-        if self._declared:
-            stop, plan = self._two_stages(operator)
-        else:
-            with self._sparing(_AFTER_THE_SEARCH):
-                self._stop = self._strategy.run(search)
-            stop = self._stop
-            plan = next((operator.plan([np.array(best.point)]) for best in search.ranked()), None)
-        if plan and self._problem.feature(Reliability):
-            self._value_spares(operator, plan)
-        if plan and self._declared:
+        plans = self._two_stages(operator) if self._declared else self._one_stage(operator)
+        if plans and self._problem.feature(Reliability):
+            self._value_spares(operator, plans)
+        if plans and self._declared:
             self._run.announce("wait and see")
-            self._figures.foresight = with_foresight(operator, plan)
-        return stop
+            self._figures.foresight = with_foresight(operator, plans[0])
+        return self._stop
 
     def result(self, at_mean: Result) -> Result:
         """However the steps ended."""
@@ -107,7 +101,14 @@ class _Steps:
             result = replace(result, reliability=summary.reliability(operator, result, self._figures))
         return result
 
-    def _two_stages(self, operator: Operator) -> tuple[Stop | None, Plan | None]:
+    def _one_stage(self, operator: Operator) -> list[Plan]:
+        """Like the next three, it returns the top designs."""
+        with self._sparing(_AFTER_THE_SEARCH):
+            self._stop = self._strategy.run(operator.search)
+        top = operator.search.ranked()[: self._run.top]
+        return list(filter(None, (operator.plan([np.array(solution.point)]) for solution in top)))
+
+    def _two_stages(self, operator: Operator) -> list[Plan]:
         search, run, strategy = operator.search, self._run, self._strategy
         is_rigorous = search.model.flowsheet is not None and search.model.flowsheet.is_rigorous
         count, size = len(self._scenarios), len(search.variables)
@@ -123,13 +124,13 @@ class _Steps:
             self._figures.as_built = as_built(operator, np.array(best.point))
             known = operator.plan(self._figures.as_built.points)
         solve = self._decompose if decomposes else self._solve_whole
-        plan = solve(operator, strategy, known)
-        if plan is None and self._stop in (None, Stop.FINISHED):
+        plans = solve(operator, strategy, known)
+        if not plans and self._stop in (None, Stop.FINISHED):
             run.announce("each scenario alone")
             self._unserved.extend(checking.unserved(operator))
-        return self._stop, plan
+        return plans
 
-    def _decompose(self, operator: Operator, strategy: Strategy, known: Plan | None) -> Plan | None:
+    def _decompose(self, operator: Operator, strategy: Strategy, known: Plan | None) -> list[Plan]:
         decomposed: Any = Decomposed(operator, self._run)
         self._decomposed = decomposed
         if known:
@@ -137,9 +138,9 @@ class _Steps:
         with self._sparing(_AFTER_THE_SEARCH):
             list(decomposed.solve_all(s.structure for s in operator.search.ranked()[: self._run.top]))
             self._stop = strategy.run(decomposed)
-        return next((decomposed.plans[best.structure] for best in decomposed.ranked()), None)
+        return [decomposed.plans[solution.structure] for solution in decomposed.ranked()[: self._run.top]]
 
-    def _solve_whole(self, operator: Operator, strategy: Strategy, known: Plan | None) -> Plan | None:
+    def _solve_whole(self, operator: Operator, strategy: Strategy, known: Plan | None) -> list[Plan]:
         run, names = self._run, [variable.name for variable in operator.search.variables]
         points = known.points if known else [np.array(s.point) for s in operator.search.ranked()[:1]]
         start = {
@@ -157,16 +158,13 @@ class _Steps:
         finally:
             run.start = given
         self._stop = self._full.stop
-        return next((operator.plan(_points(operator, names, best)) for best in self._full.designs), None)
+        return list(filter(None, (operator.plan(_points(operator, names, d)) for d in self._full.designs)))
 
-    def _value_spares(self, operator: Operator, plan: Plan) -> None:
+    def _value_spares(self, operator: Operator, plans: Sequence[Plan]) -> None:
         self._run.announce("without spares")
-        sizer = self._decomposed or Decomposed(operator, self._run)
-        single = without_spares(
-            operator, operator.structure(plan.points[0]), lambda *terms: sizer.size(*terms).plan
-        )
+        single = without_spares(self._decomposed or Decomposed(operator, self._run), operator, plans)
         self._figures.without_spares = single
-        if single and not self._declared and single.expected < plan.expected:
+        if single and not self._declared and single.expected < plans[0].expected:
             operator.search.offer(single.points[0])
 
     @contextmanager
@@ -208,7 +206,7 @@ class _Steps:
             designs=designs,
             structures=decomposed.counts,
             exhaustive=is_all,
-            conflicts=() if designs else at_mean.conflicts,
+            conflicts=[f"at the mean values, {line}" for line in at_mean.conflicts if not designs],
         )
 
     def _diagnosed(self, result: Result) -> Result:
@@ -217,7 +215,9 @@ class _Steps:
         lines = [summary.unserved(self._problem, self._declared, *found) for found in self._unserved]
         is_proven = any(proven for _, proven in self._unserved)
         status = Status.INFEASIBLE if is_proven else result.status
-        return replace(result, status=status, conflicts=[*lines, *result.conflicts])
+        return replace(
+            result, status=status, conflicts=[*lines, *(self._full.conflicts if self._full else ())]
+        )
 
 
 @dataclass(frozen=True, eq=False)

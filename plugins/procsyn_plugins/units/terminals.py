@@ -158,6 +158,11 @@ class Product(_Terminal):
             _molar_equivalents(unit, self.flow, min(unit.properties.molar_masses.values()))
         else:
             unit.specify("flow", inlet.total, self.flow, "mol/s")
+        if (
+            not isinstance(self.flow, Range | None)
+            and number(unit.value(self.flow, unit.measure_of(self.flow)), 0) < 0
+        ):
+            raise ProblemError("flow: It is negative. Give 0 or more; for a distribution, give its low end.")
         if not isinstance(self.purity, Mapping):
             raise ProblemError(
                 f"Its purity must name a component, as in purity={{{unit.components[-1]!r}: 0.99}}."

@@ -193,3 +193,10 @@ def test_availability_from_rates():
 def test_a_faulty_declaration_is_named(make, message):
     with pytest.raises(ProblemError, match=message):
         make()
+
+
+@pytest.mark.parametrize("strategy", ["enumerate", "benders"])
+def test_a_design_without_spares_has_no_value_over_itself(strategy):
+    features = demands({50: 0.2, 100: 0.7, 200: 0.1}), Reliability({"only": Stage(Spare(0.95))})
+    result = procsyn.solve(market(*features, works={"only": Works(20, 0.6)}), strategy)
+    assert (result.designs[0].choices, result.reliability["vrs"]) == ({}, pytest.approx(0, abs=0.05))

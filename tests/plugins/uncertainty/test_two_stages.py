@@ -248,3 +248,45 @@ def test_the_command_line_shows_and_stores_the_figures(tmp_path):
     assert stored["stochastic"]["evpi"] > 0
     assert list(stored["designs"][0]["scenarios"]) == ["[red]low", "high"]
     assert stored["designs"][0]["scenarios"]["high"]["streams"]
+
+
+@dataclass(frozen=True)
+class Apart(Unit):
+    """It works only at flows far from 100, and no linear row says so."""
+
+    def build(self, unit):
+        unit.equation("balance", unit["outlet"].same_as(unit["inlet"]))
+        setting = unit.variable("setting", Range(-3, 3))
+        unit.equation("odd", 900 * pyo.cosh(setting) == (unit["inlet"].total - 100) ** 2)
+
+
+@pytest.mark.parametrize("strategy", BOTH)
+def test_the_mean_values_need_not_be_feasible(strategy):
+    result = procsyn.solve(market(demands({50: 0.5, 150: 0.5}, unmet={}), works={"only": Apart()}), strategy)
+    assert result.objective == pytest.approx(800)
+    assert (result.stochastic["vss"], result.stochastic["evpi"]) == (None, pytest.approx(0, abs=1e-6))
+
+
+@pytest.mark.parametrize("strategy", BOTH)
+def test_economies_of_scale_do_not_trap_a_structure_at_its_largest_size(strategy):
+    levels, laws = {50: 0.2, 100: 0.7, 200: 0.1}, {"first": Works(10.5, 0.6), "second": Works(10.6, 0.6)}
+    result = procsyn.solve(market(demands(levels), works=laws).modified(parameters={"price": 5}), strategy)
+
+    def value(cost, size):
+        return (
+            4 * sum(chance * min(demand, size) for demand, chance in levels.items()) - 100 - cost * size**0.6
+        )
+
+    best = [max(value(cost, size) for size in levels) for cost in (10.5, 10.6)]
+    assert [design.objective for design in result.designs] == pytest.approx(best, rel=1e-4)
+
+
+def test_a_negative_demand_is_bad_input():
+    with pytest.raises(ProblemError, match="Scenario 'demand -5': Unit 'product': flow: It is negative"):
+        procsyn.solve(market(demands([-5, 20, 300])))
+
+
+def test_a_table_set_on_any_problem_may_spell_its_parameters_loosely(tmp_path):
+    (tmp_path / "t.csv").write_text("Demand;Price\n40;9,5\n100;10\n", encoding="utf-8")
+    problem = market().modified(parameters={"scenarios": str(tmp_path / "t.csv")})
+    assert problem.feature(Scenarios).table[0].values == {"demand": 40, "price": 9.5}
