@@ -43,7 +43,7 @@ class _Connection:
     """What the lanes share. Each job's parcel is a result on the cluster, which a worker fetches once."""
 
     def __init__(self, client: Any) -> None:
-        self.client, self.lanes = client, 0
+        self.client, self.lanes, self.is_lost = client, 0, False
         self._parcels: dict[str, Any] = {}
         self._lock = threading.Lock()
 
@@ -89,7 +89,7 @@ class Cluster:
         from distributed import KilledWorker
 
         connection = self._connection
-        if not self._is_open or connection.client.status != "running":
+        if connection.is_lost or not self._is_open or connection.client.status != "running":
             raise WorkerLostError
         try:
             future = connection.client.submit(
@@ -104,13 +104,11 @@ class Cluster:
         self._connection.leave()
 
     def _result(self, future: Any) -> bytes:
-        while self._is_open:
+        while self._is_open and not self._connection.is_lost:
             try:
                 return bytes(future.result(timeout=1.0))
             except TimeoutError:
-                if not self._connection.await_worker(self._run):
-                    break
-        self._is_open = False
+                self._connection.is_lost |= not self._connection.await_worker(self._run)
         raise WorkerLostError
 
 

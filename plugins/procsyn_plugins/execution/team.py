@@ -172,6 +172,7 @@ class Team:
             if ticket and ticket.reply is None:
                 with self._changed:
                     self._waiting.appendleft(ticket)
+                    self._changed.notify_all()
             if losses and lane in self._lanes:
                 self._run.note("A worker was lost, and its work was done again.")
         self._retire(lane)

@@ -91,8 +91,7 @@ class _Recovery(Unit):
         for level in levels:
             bought = unit.parts[f"load of {level.name}"] = unit.variable(level.name, None, "W")
             bought.setlb(0)  # as a Range it would be a handle, for initializers to try settings of
-            rate = unit.value("1 USD/yr", "USD/s") * level.price * bought
-            unit.operating_cost(rate, "heating" if level.is_hot else "cooling")
+            unit.fixed_cost(level.price * bought, "heating" if level.is_hot else "cooling")
             bands.append(_utility_band(level, bought, to_utility - (approach if level.is_hot else 0), span))
         unit.parts["bands"] = bands
         unit.equation("the utilities balance the streams", sum(band.heat for band in bands) == 0)

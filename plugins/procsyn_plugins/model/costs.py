@@ -8,6 +8,8 @@ from procsyn.graph.elements import Charge
 from procsyn.quantities import conversion
 
 REVENUE, CAPITAL = "revenue", "capital"
+UTILITIES = ("heating", "cooling")
+"""These kinds are costs of running however they are stated, as capital is always a fixed one."""
 
 
 class Ledger:

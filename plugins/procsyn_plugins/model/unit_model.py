@@ -29,7 +29,7 @@ from procsyn.graph.unit import Side
 from procsyn.model import Label
 from procsyn.properties import PhaseKind
 from procsyn_plugins.model.context import Context, Equations
-from procsyn_plugins.model.costs import CAPITAL, REVENUE, Ledger
+from procsyn_plugins.model.costs import CAPITAL, REVENUE, UTILITIES, Ledger
 from procsyn_plugins.model.phases import Phases, StreamEquilibrium
 from procsyn_plugins.model.piping import Operation, Piping
 from procsyn_plugins.model.states import StreamState, material_state, no_package, set_within_bounds
@@ -282,7 +282,8 @@ class UnitBlock:
         self.fixed_cost(self._ledger.capital_charge and self._ledger.capital_charge * amount, CAPITAL)
 
     def fixed_cost(self, amount: Expression, kind: str = "fixed") -> None:
-        self._costs[kind, True] = self._costs.get((kind, True), 0) + self._ledger.per_year * amount
+        key = kind, kind not in UTILITIES  # heat may be priced by the year
+        self._costs[key] = self._costs.get(key, 0) + self._ledger.per_year * amount
 
     def operating_cost(self, rate: Expression, kind: str = "operating") -> None:
         key = kind, kind == CAPITAL  # some sources charge capital by the load

@@ -48,8 +48,7 @@ class Match(Unit):
         area = unit.capacity("area", self.duty * self.resistance / mean_difference(self.mean, *ends), "m^2")
         unit.fixed_cost(self._capital(area), "capital")
         if self.level:
-            rate = unit.value("1 USD/yr", "USD/s") * self.level.price * self.duty
-            unit.operating_cost(rate, "heating" if self.level.is_hot else "cooling")
+            unit.fixed_cost(self.level.price * self.duty, "heating" if self.level.is_hot else "cooling")
         readings = {
             "hot": (self.place.hot, ""),
             "cold": (self.place.cold, ""),
