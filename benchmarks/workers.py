@@ -4,7 +4,7 @@ import statistics
 
 from startup import measure
 
-COMMANDS = ["run hda-shortcut --strategy enumerate", "run methanol-stochastic --strategy benders"]
+COMMANDS = ["run hda-shortcut --strategy enumerate"]
 
 
 def main():

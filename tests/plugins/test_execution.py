@@ -155,6 +155,7 @@ def test_two_workers_give_the_same_designs_and_killing_one_loses_nothing(tmp_pat
     assert all(map(is_gone, other_solvers(tmp_path, main)))
 
 
+@pytest.mark.slow
 def test_a_killed_run_goes_on_to_the_same_result(tmp_path, alone):
     arguments = (plant_file(tmp_path, 0.3), *ARGUMENTS, "--out", tmp_path / "out")
     saved = tmp_path / "out" / "solves.jsonl"
@@ -171,7 +172,10 @@ def test_a_killed_run_goes_on_to_the_same_result(tmp_path, alone):
     assert 4 <= finished < 16
 
 
-@pytest.mark.parametrize("strategy", ["loa", "auto", "srminlp", "benders"])
+@pytest.mark.parametrize(
+    "strategy",
+    ["loa", "benders", *(pytest.param(name, marks=pytest.mark.slow) for name in ("auto", "srminlp"))],
+)
 def test_a_finished_run_resumes_without_solving(tmp_path, strategy):
     problem = procsyn.load(plant_file(tmp_path)).modified(
         parameters={"scenarios": str(strategy == "benders")}
@@ -255,6 +259,7 @@ def test_what_cannot_be_sent_is_solved_here():
     assert (result.objective, "cannot be sent" in result.warnings[0]) == (pytest.approx(330), True)
 
 
+@pytest.mark.slow
 def test_an_unreachable_scheduler_is_a_clear_error():
     done = procsyn_command("run", "two-reactors", "--scheduler", f"tcp://127.0.0.1:{free_port()}")
     assert (done.returncode, len(done.stderr.splitlines())) == (2, 1)

@@ -17,6 +17,7 @@ from procsyn_plugins.execution.team import Team, Ticket
 
 _FEWEST_AT_ONCE, _MOST_AT_ONCE = 8, 128
 """How many structures may be under way. Within these limits it is a quarter of those solved."""
+_ALONE = 4
 _NEAREST = 8
 """The solutions that travel with a task, beside the best."""
 _TASKS_FOR_VARIANTS = 32
@@ -97,7 +98,7 @@ class Dispatch:
 
 
 def _at_once(evidence: Evidence) -> int:
-    """The first few go alone until one converges, since all others start from it."""
-    if not evidence.ranked and len(evidence.solved) < _FEWEST_AT_ONCE:
+    """The first few go alone, and a few more until one converges, since all others start from them."""
+    if len(evidence.solved) < (_ALONE if evidence.ranked else _FEWEST_AT_ONCE):
         return 1
     return min(max(_FEWEST_AT_ONCE, len(evidence.solved) // 4), _MOST_AT_ONCE)
