@@ -35,6 +35,7 @@ benchmark: .venv/installed-idaes
 	$(BIN)/python benchmarks/uncertainty.py
 	$(BIN)/python benchmarks/scenarios.py
 	$(BIN)/python benchmarks/workers.py
+	$(BIN)/python benchmarks/warm_start.py
 
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv
