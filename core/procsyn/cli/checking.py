@@ -27,7 +27,10 @@ def check_command(target: str, saved_as: Path | None) -> int:
         whole, findings = examine(problem)
     lines = list(_contents(problem.graph, (whole or problem).graph)) if isinstance(problem, Problem) else []
     lines += [
-        literal(f"Declares {f.name}{' (off)' * (not f.enabled)}" + f", of {listing(f.parameters)}" * bool(f.parameters))
+        literal(
+            f"Declares {f.name}{' (off)' * (not f.enabled)}"
+            + f", of {listing(f.parameters)}" * bool(f.parameters)
+        )
         for f in getattr(problem, "features", ())
     ]
     lines += [
