@@ -23,7 +23,7 @@ from procsyn_plugins.engine.structure.scaling import Scaling
 from procsyn_plugins.engine.translation.translate import translate
 from procsyn_plugins.outside import find_solver, quiet
 
-_QUICK = 2.0  # seconds
+_LEAST_FOR_A_REPEAT = 4.0  # seconds
 _SHARE = 0.85
 """Of the time left. The rest is for solving the structures that were found again."""
 
@@ -49,18 +49,21 @@ def solve_minlp(model: Any, solver: str, own: Any, seconds: float, run: Run) -> 
 
 
 def _confirmed(problem: Reduced, scaling: Scaling, effort: scip.Effort, run: Run) -> Iterator[Answer]:
-    """SCIP's answers. A quick proof is repeated with other settings, and the weaker bound is kept.
+    """SCIP's answers. A proof is repeated with other settings, and the weaker bound is kept.
 
-    On random hull reformulations, about one proof in 200 by a single run was wrong.
+    On random hull reformulations, about one proof in 200 by a single run was wrong. A long run
+    is paused by the clock, so it may take another path each time.
     """
     started = run.seconds
     for answer in scip.solve_globally(problem, scaling, effort, run):
-        if not answer.finished or run.seconds - started > _QUICK:
+        if not answer.finished:
             yield answer
             continue
         yield Answer(-math.inf, answer.points, finished=False)
-        again = scip.Effort(min(2 * _QUICK, _SHARE * run.time_left()), cautious=True)
+        seconds = min(max(_LEAST_FOR_A_REPEAT, 3 * (run.seconds - started)), _SHARE * run.time_left())
+        again = scip.Effort(seconds, cautious=True)
         *_, second = answer, *scip.solve_globally(problem, scaling, again, run)
+        yield Answer(-math.inf, second.points, finished=False)  # a better design would disprove the first
         yield second if second.finished and second.bound < answer.bound else answer
 
 
