@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from procsyn.model import Model
     from procsyn.problem import Feature, Problem
     from procsyn.properties import PropertyPackage
-    from procsyn.result import Result
+    from procsyn.result import Design, Result
     from procsyn.run import Progress, Run
     from procsyn.search import Initializer, Strategy
 
@@ -133,6 +133,11 @@ def procsyn_refine(problem: Problem, result: Result, run: Run) -> Result | None:
     """Improve on the result of a problem, whose graph is now complete. Each plugin gets the last one's."""
 
 
+@hookspec
+def procsyn_record(problem: Problem, result: Result, run: Run) -> Result | None:
+    """Add to the final result what a report needs, such as the graph. Each plugin gets the last one's."""
+
+
 # Around the stages. Every plugin is called.
 
 
@@ -164,6 +169,11 @@ def procsyn_pyomo_solver(settings: Mapping[str, Any]) -> Any:
 @hookspec
 def procsyn_progress(progress: Progress) -> None:
     """Hear that a stage has begun or a structure has been solved."""
+
+
+@hookspec(firstresult=True)
+def procsyn_draw(subject: Problem | Design, kind: str) -> bytes | None:
+    """A flowsheet drawing of the kind "svg" or "png". The first answer wins."""
 
 
 @hookspec

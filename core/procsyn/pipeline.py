@@ -158,13 +158,16 @@ def _solve(problem: Any, strategy: Strategy, run: Run) -> Result:
         if is_pyomo_model(problem):
             return _search(problem, strategy, run)
         studied: Result | None = run.registry.call("study", problem=problem, strategy=strategy, run=run)
-        if studied is not None:
-            return studied
-        with run.keeping_back(_REFINING if problem.is_refined else 0):
-            result = _search(problem, strategy, run)
-        return run.registry.chain("refine", "result", result, problem=problem, run=run)
+        result = studied or _refined_search(problem, strategy, run)
+        return run.registry.chain("record", "result", result, problem=problem, run=run)
     except (Stopped, KeyboardInterrupt):
         return _stopped_before_search(problem, run.stop_reason)
+
+
+def _refined_search(problem: Problem, strategy: Strategy, run: Run) -> Result:
+    with run.keeping_back(_REFINING if problem.is_refined else 0):
+        result = _search(problem, strategy, run)
+    return run.registry.chain("refine", "result", result, problem=problem, run=run)
 
 
 def _search(problem: Any, strategy: Strategy, run: Run) -> Result:

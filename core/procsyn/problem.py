@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import ClassVar, Literal, Self, TypeVar
 
+from procsyn.drawable import Drawable
 from procsyn.economics import Economics
 from procsyn.errors import ProblemError, located, unknown_name
 from procsyn.graph.elements import PlantModel
@@ -77,7 +78,7 @@ class Measures:
 
 
 @dataclass(frozen=True)
-class Problem:
+class Problem(Drawable):
     """What `solve` optimizes.
 
     Attributes:

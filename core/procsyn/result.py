@@ -10,6 +10,7 @@ from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
+from procsyn.drawable import Drawable
 from procsyn.errors import ProblemError
 from procsyn.files import write_whole
 
@@ -39,7 +40,7 @@ class Stop(StrEnum):
 
 
 @dataclass(frozen=True)
-class Design:
+class Design(Drawable):
     """One optimized structure, rechecked on the Pyomo model.
 
     Attributes:
@@ -55,6 +56,8 @@ class Design:
         warnings: Where it uses a correlation outside its range.
         quantities: Each of the problem's declared quantities: its ``value`` and ``measure``.
         scenarios: The plant as it runs in each scenario, with that scenario's own objective.
+        surrogate: If it was found with surrogates: their ``objective``, the ``true_objective``, the ``error``.
+        superstructure: The graph that it is drawn on. The result saves it once for all designs.
         point: The value of each variable of a flowsheet's Pyomo model, by name. It is not saved.
     """
 
@@ -70,6 +73,8 @@ class Design:
     warnings: Sequence[str] = field(default=(), repr=False)
     quantities: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, repr=False)
     scenarios: Mapping[str, Design] = field(default_factory=dict, repr=False)
+    surrogate: Mapping[str, Any] | None = field(default=None, repr=False)
+    superstructure: Mapping[str, Any] | None = field(default=None, repr=False, compare=False)
     point: Mapping[str, float] = field(default_factory=dict, repr=False, compare=False)
 
     @property
@@ -122,6 +127,8 @@ class Result:
     refinement: Mapping[str, Any] | None = None
     stochastic: Mapping[str, Any] | None = None
     reliability: Mapping[str, Any] | None = None
+    surrogates: Mapping[str, Any] | None = field(default=None, repr=False)
+    superstructure: Mapping[str, Any] | None = field(default=None, repr=False)
     problem: str = ""
     objective_name: str = "objective"
     measures: Mapping[str, str] = field(default_factory=dict)
@@ -143,6 +150,7 @@ class Result:
 
 def as_data(design: Design) -> dict[str, Any]:
     """A design as it stands in the JSON document."""
-    data = {key: entry for key, entry in vars(design).items() if key not in ("point", "stream_rows")}
+    apart = ("point", "stream_rows", "superstructure")
+    data = {key: entry for key, entry in vars(design).items() if key not in apart}
     scenarios = {name: as_data(inner) for name, inner in design.scenarios.items()}
     return data | {"scenarios": scenarios, "streams": design.stream_rows}

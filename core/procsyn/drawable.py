@@ -1,0 +1,5 @@
+"""What has a flowsheet drawing."""
+
+
+class Drawable:
+    """A problem or a design."""
