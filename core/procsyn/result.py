@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -39,8 +39,24 @@ class Stop(StrEnum):
     ERROR = "error"
 
 
-@dataclass(frozen=True)
-class Design(Drawable):
+class _Record:
+    """Equal to another that says the same as JSON, where a tuple is a list. Times take no part."""
+
+    def __eq__(self, other: object) -> bool:
+        if type(other) is not type(self):
+            return NotImplemented
+        mine, theirs = (json.loads(json.dumps(record, default=_compared)) for record in (self, other))
+        return bool(mine == theirs)
+
+
+def _compared(thing: Any) -> Any:
+    if not isinstance(thing, _Record):
+        return str(thing)
+    return {part.name: getattr(thing, part.name) for part in fields(thing) if part.compare}  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True, eq=False)
+class Design(_Record, Drawable):
     """One optimized structure, rechecked on the Pyomo model.
 
     Attributes:
@@ -57,6 +73,8 @@ class Design(Drawable):
         quantities: Each of the problem's declared quantities: its ``value`` and ``measure``.
         scenarios: The plant as it runs in each scenario, with that scenario's own objective.
         surrogate: If it was found with surrogates: their ``objective``, the ``true_objective``, the ``error``.
+        binding: The specifications and limits that hold it back, each with its ``marginal_cost``.
+        heat: With heat integration: its streams, targets, composite curves and exchangers.
         superstructure: The graph that it is drawn on. The result saves it once for all designs.
         point: The value of each variable of a flowsheet's Pyomo model, by name. It is not saved.
     """
@@ -74,6 +92,8 @@ class Design(Drawable):
     quantities: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, repr=False)
     scenarios: Mapping[str, Design] = field(default_factory=dict, repr=False)
     surrogate: Mapping[str, Any] | None = field(default=None, repr=False)
+    binding: Sequence[Mapping[str, Any]] = field(default=(), repr=False)
+    heat: Mapping[str, Any] | None = field(default=None, repr=False)
     superstructure: Mapping[str, Any] | None = field(default=None, repr=False, compare=False)
     point: Mapping[str, float] = field(default_factory=dict, repr=False, compare=False)
 
@@ -109,8 +129,8 @@ class Design(Drawable):
                 binary.set_value(number)
 
 
-@dataclass(frozen=True)
-class Result:
+@dataclass(frozen=True, eq=False)
+class Result(_Record):
     """The ranked designs of a run, and how far they are proven. docs/results.md explains each field."""
 
     status: Status
@@ -129,13 +149,27 @@ class Result:
     reliability: Mapping[str, Any] | None = None
     surrogates: Mapping[str, Any] | None = field(default=None, repr=False)
     superstructure: Mapping[str, Any] | None = field(default=None, repr=False)
+    history: Sequence[Mapping[str, Any]] = field(default=(), repr=False, compare=False)
+    failures: Sequence[Mapping[str, Any]] = field(default=(), repr=False)
+    screened: Sequence[Mapping[str, Any]] = field(default=(), repr=False)
     problem: str = ""
     objective_name: str = "objective"
     measures: Mapping[str, str] = field(default_factory=dict)
-    seconds: float = 0.0
+    seconds: float = field(default=0.0, compare=False)
     options: Mapping[str, Any] = field(default_factory=dict)
     versions: Mapping[str, str] = field(default_factory=dict)
     format_version: int = FORMAT_VERSION
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Result:
+        """Read what `save` or ``--out`` has written. Only the designs' `point` is not there.
+
+        Raises:
+            ProblemError: The file is damaged, holds something else, or is of a newer format version.
+        """
+        from procsyn.saved.reading import read_result
+
+        return read_result(Path(path))
 
     def to_json(self) -> str:
         """The result as one JSON document."""
