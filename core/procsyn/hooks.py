@@ -172,8 +172,8 @@ def procsyn_progress(progress: Progress) -> None:
 
 
 @hookspec(firstresult=True)
-def procsyn_draw(subject: Problem | Design, kind: str) -> bytes | None:
-    """A flowsheet drawing of the kind "svg" or "png". The first answer wins."""
+def procsyn_draw(subject: Problem | Design, kind: str, absent: bool) -> bytes | None:
+    """A flowsheet as "svg" or "png", with or without what is `absent`. The first answer wins."""
 
 
 @hookspec

@@ -45,7 +45,7 @@ class Registry:
             except Exception as error:
                 self._drop_culprit(error)
 
-    def first(self, hook: str, kind: type[T] | tuple[type[T], ...], **arguments: Any) -> T:
+    def first(self, hook: str, kind: type[T] | tuple[type[T], ...], /, **arguments: Any) -> T:
         """The answer to a stage that one plugin must serve."""
         answer = self.call(hook, **arguments)
         if not isinstance(answer, kind):

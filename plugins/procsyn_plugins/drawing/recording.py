@@ -1,0 +1,75 @@
+"""A superstructure as plain data, with a symbol for each unit."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from procsyn import Superstructure, Unit
+from procsyn.graph.elements import Node
+
+_WORDS = {
+    "stirred tank": "cstr stirred",
+    "tubular reactor": "pfr tubular plug",
+    "reactor": "reactor reformer converter",
+    "column": "column distillation absorber stripper scrubber extractor",
+    "bed": "adsorber bed",
+    "flash": "flash drum decanter",
+    "membrane": "membrane",
+    "compressor": "compressor blower fan",
+    "turbine": "turbine expander",
+    "pump": "pump",
+    "valve": "valve",
+    "furnace": "furnace",
+    "heater": "heater reboiler evaporator vaporizer",
+    "cooler": "cooler condenser chiller",
+    "exchanger": "exchanger heat",
+    "mixer": "mixer blender",
+    "splitter": "splitter",
+    "pipe": "bypass recycle pipe",
+}
+_SYMBOL_OF = {word: symbol for symbol, words in _WORDS.items() for word in words.split()}
+_REACTORS = ("stirred tank", "tubular reactor")
+_ROLES = {"reaction": "reactor", "separation": "separator"}
+
+
+def graph_data(graph: Superstructure) -> dict[str, Any]:
+    """The units and streams, as they stand in a saved result. docs/drawings.md explains the keys."""
+    streams = [{"name": s.name, "source": list(s.source), "target": list(s.target)} for s in graph.streams]
+    return {"units": [_unit_data(node) for node in graph.nodes], "streams": streams}
+
+
+def _unit_data(node: Node) -> dict[str, Any]:
+    holder = "choice" if node.single_choice else "section"
+    return {
+        "name": node.name,
+        "type": holder if node.unit is None else next(_type_names(node.unit)),
+        "symbol": holder if node.unit is None else _symbol(node.unit, node),
+        "parent": node.parent,
+        "optional": node.optional,
+        "inlets": [port.name for port in node.inlets],
+        "outlets": [port.name for port in node.outlets],
+        "energy": [port.name for port in node.ports if port.energy],
+        "bypass": dict(node.bypass),
+    }
+
+
+def _symbol(unit: Unit, node: Node) -> str:
+    """What the unit says it is, or else what its ports, the names of its type or its role suggest."""
+    if isinstance(stated := getattr(unit, "symbol", None), str) and stated:
+        return stated
+    if bool(node.inlets) != bool(node.outlets):
+        return "product" if node.inlets else "feed"
+    for name in _type_names(unit):
+        words = re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", name)
+        found = [_SYMBOL_OF[word] for word in map(str.lower, words) if word in _SYMBOL_OF]
+        if found:  # the last word is the noun, but "Reactor" says less than "Stirred" does
+            return next((symbol for symbol in found if symbol in _REACTORS), found[-1])
+    return _ROLES.get(unit.role, "box")
+
+
+def _type_names(unit: Unit) -> Iterator[str]:
+    """The most telling first. A unit that adapts another program's `model` goes by that class."""
+    adapted = getattr(unit, "model", None)
+    for kind in (adapted, type(unit)):
+        if isinstance(kind, type):
+            yield from (base.__name__ for base in kind.__mro__)
