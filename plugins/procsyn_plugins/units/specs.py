@@ -31,12 +31,13 @@ def fraction(unit: UnitModel, name: str, spec: Spec) -> Expression:
 
 
 def at_least(unit: UnitModel, name: str, spec: Spec, quantity: Expression, per: Expression) -> None:
-    """Hold a share to a `Range`, or above a bare value."""
+    """Hold a share to a `Range`, or above a bare value. A `Range` with equal ends is an equation."""
     if spec is not None:
         limits = spec if isinstance(spec, Range) else Range(low=spec)
         for end in filter(None, (limits.low, limits.high)):
             fraction(unit, name, end)
-        unit.specify(name, quantity, limits, per=per)
+        # Two opposed inequalities would leave a solver no interior, and a simulation no equation.
+        unit.specify(name, quantity, limits.low if limits.low == limits.high else limits, per=per)
 
 
 def check_fraction(unit: UnitModel, name: str, spec: Spec) -> None:
