@@ -23,9 +23,10 @@ _WORDS = {
     "heater": "heater reboiler evaporator vaporizer",
     "cooler": "cooler condenser chiller",
     "exchanger": "exchanger heat",
-    "mixer": "mixer blender",
+    "mixer": "mixer blender quench",
     "splitter": "splitter",
-    "pipe": "bypass recycle pipe",
+    "pipe": "bypass recycle pipe cut",
+    "separator": "separator remover filter centrifuge cyclone",
 }
 _SYMBOL_OF = {word: symbol for symbol, words in _WORDS.items() for word in words.split()}
 _REACTORS = ("stirred tank", "tubular reactor")
@@ -49,7 +50,7 @@ def _unit_data(node: Node) -> dict[str, Any]:
         "inlets": [port.name for port in node.inlets],
         "outlets": [port.name for port in node.outlets],
         "energy": [port.name for port in node.ports if port.energy],
-        "bypass": dict(node.bypass),
+        "bypass": [list(route) for route in node.bypass.items()],
     }
 
 

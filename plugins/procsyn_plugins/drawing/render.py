@@ -2,32 +2,45 @@
 
 from collections.abc import Mapping
 from typing import Any
-from xml.sax.saxutils import escape
-
-import pygraphviz
 
 from procsyn import Design
+from procsyn.errors import unknown_name
+from procsyn_plugins.drawing.flowsheet import check_size, read
+from procsyn_plugins.drawing.painting import paint
+from procsyn_plugins.drawing.state import State
+from procsyn_plugins.drawing.svg import as_svg
+from procsyn_plugins.drawing.tidying import tidied
 
 
 def render(
-    superstructure: Mapping[str, Any],
+    superstructure: Mapping[str, Any] | None,
     design: Design | None = None,
     *,
     kind: str = "svg",
     absent: bool = True,
     measures: Mapping[str, str] | None = None,
 ) -> bytes:
-    """The flowsheet as "svg" or "png"."""
-    graph = pygraphviz.AGraph(directed=True, strict=False, rankdir="LR")
-    index = {unit["name"]: at for at, unit in enumerate(superstructure["units"])}
-    for name, at in index.items():
-        is_on = design is None or name in design.units
-        if is_on or absent:
-            label = escape(name).replace("\\", "\\\\") + " "
-            graph.add_node(at, label=label, shape="box", color="black" if is_on else "grey")
-    for stream in superstructure["streams"]:
-        ends = [index[stream[end][0]] for end in ("source", "target")]
-        if all(map(graph.has_node, ends)):
-            graph.add_edge(*ends)
-    picture: bytes = graph.draw(format=kind, prog="dot")
-    return picture[picture.index(b"<svg") :] if kind == "svg" else picture
+    """Draw a superstructure, or one of its designs.
+
+    Args:
+        superstructure: As in `Result.superstructure`.
+        kind: "svg" or "png".
+        absent: Grey what the design lacks, on the layout that all designs share. Otherwise leave it out.
+        measures: As in `Result.measures`. By default those that were stored with the superstructure.
+
+    Raises:
+        ProblemError: There is no superstructure, or it is damaged or too large.
+    """
+    if kind not in ("svg", "png"):
+        raise unknown_name("kind of drawing", kind, ["svg", "png"])
+    sheet, stored = read(superstructure)
+    state = State(sheet, design, stored if measures is None else measures)
+    if design and not absent:
+        sheet = tidied(sheet, state)
+    check_size(sheet)
+    picture = paint(sheet, state)
+    if kind == "svg":
+        return as_svg(picture)
+    from procsyn_plugins.drawing.png import as_png  # Matplotlib is slow to import
+
+    return as_png(picture)

@@ -1,0 +1,70 @@
+"""The labels of streams. One that would cover something is left out: the tooltip has it."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise, product
+
+from procsyn_plugins.drawing.figures import Point, Text, width_of
+
+SIZE = 9
+_LEADING, _PATCH, _MOST_TRIES = 10, 4, 60
+
+_Area = tuple[float, float, float, float]
+
+
+class Labels:
+    """Keeps track of the paper that is covered, in small patches."""
+
+    def __init__(self, width: float, height: float) -> None:
+        self._size = width, height
+        self._covered: set[tuple[int, int]] = set()
+
+    def cover(self, points: Sequence[Point]) -> None:
+        """Keep labels out of the rectangle round these points."""
+        xs, ys = zip(*points, strict=True)
+        self._covered.update(_patches((min(xs), min(ys), max(xs), max(ys))))
+
+    def cover_line(self, points: Sequence[Point]) -> None:
+        """Keep labels off a line."""
+        for piece in pairwise(points):
+            self.cover(piece)
+
+    def beside(self, points: Sequence[Point], texts: Sequence[str], colour: str) -> list[Text]:
+        """Lines of text at the first free place along a route, or nothing."""
+        widths = [width_of(text, SIZE) for text in texts]
+        for anchors in _places(points, len(texts), max(widths)):
+            areas = [(x - w / 2, y - 7, x + w / 2, y + 1) for (x, y), w in zip(anchors, widths, strict=True)]
+            if all(map(self._is_free, areas)):
+                for left, top, right, bottom in areas:
+                    self.cover([(left - 2, top), (right + 2, bottom)])
+                return [Text(at, text, SIZE, colour) for at, text in zip(anchors, texts, strict=True)]
+        return []
+
+    def _is_free(self, area: _Area) -> bool:
+        is_on_paper = min(area) >= 0 and area[2] <= self._size[0] and area[3] <= self._size[1]
+        return is_on_paper and self._covered.isdisjoint(_patches(area))
+
+
+def _patches(area: _Area) -> Iterable[tuple[int, int]]:
+    left, top, right, bottom = (round(edge / _PATCH) for edge in area)
+    return product(range(left, right + 1), range(top, bottom + 1))
+
+
+def _places(points: Sequence[Point], count: int, width: float) -> Iterator[list[Point]]:
+    """Astride a level piece, above it or below it; failing that, beside an upright one."""
+    pieces = sorted(pairwise(points), key=lambda p: (p[0][1] != p[1][1], -abs(p[0][0] - p[1][0])))
+    above = [-4.0 - _LEADING * row for row in reversed(range(count))]
+    below = [11.0 + _LEADING * row for row in range(count)]
+    for (x0, y0), (x1, y1) in pieces:
+        if y0 == y1:
+            for rows in [above[1:] + below[:1]] * (count > 1) + [above, below]:
+                yield from ([(x, y0 + row) for row in rows] for x in _along(x0, x1, width - 8))
+        else:
+            for y, side in product(_along(y0, y1, _LEADING * count), (1, -1)):
+                yield [(x0 + side * (width / 2 + 4), y + row + 2 + _LEADING * count / 2) for row in above]
+
+
+def _along(start: float, end: float, length: float) -> list[float]:
+    """From the middle outwards."""
+    spare = int((abs(end - start) - length) / 2)
+    shifts = range(0, spare + 1, max(2, 2 * spare // _MOST_TRIES))
+    return [(start + end) / 2 + sign * shift for shift in shifts for sign in (1, -1)]
