@@ -7,6 +7,21 @@ from typing import Any, NamedTuple, Protocol
 from procsyn.result import Design
 
 
+@dataclass(frozen=True, order=True)
+class Limit:
+    """One number of a specification, as the user wrote it.
+
+    Attributes:
+        side: "lower", "upper" or "equal".
+        scale: How far the constraint's own limit moves for each unit of the number. It may be an expression.
+    """
+
+    side: str
+    text: str
+    measure: str
+    scale: Any = field(default=1.0, compare=False)
+
+
 class Label(NamedTuple):
     """How to name a constraint or a variable's limits to the user.
 
@@ -14,11 +29,13 @@ class Label(NamedTuple):
         owner: The unit or stream that it belongs to; "" for the whole plant.
         text: What it says; "" if it only defines a helper variable.
         specification: The user asked for it, as opposed to physics or wiring.
+        limits: The numbers in it that can have a marginal cost. None if it was not made from a `Spec`.
     """
 
     owner: str
     text: str
     specification: bool = False
+    limits: tuple[Limit, ...] | None = None
 
     def __str__(self) -> str:
         return f"{self.owner}: {self.text}" if self.owner else self.text

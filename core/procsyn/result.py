@@ -72,7 +72,7 @@ class Design(_Record, Drawable):
         warnings: Where it uses a correlation outside its range.
         quantities: Each of the problem's declared quantities: its ``value`` and ``measure``.
         scenarios: The plant as it runs in each scenario, with that scenario's own objective.
-        surrogate: If it was found with surrogates: their ``objective``, the ``true_objective``, the ``error``.
+        surrogate: With surrogates: their ``objective``, the ``true_objective`` and the ``error``.
         binding: The specifications and limits that hold it back, each with its ``marginal_cost``.
         heat: With heat integration: its streams, targets, composite curves and exchangers.
         superstructure: The graph that it is drawn on. The result saves it once for all designs.

@@ -118,6 +118,7 @@ def test_a_design_that_fails_is_counted_and_listed(fault):
     assert result.structures == {"converged": 1, "infeasible": 0, "not_converged": 1}
     assert column_of(result, "rigorous_objective") == [None, pytest.approx(7)]
     assert column_of(result, "outcome") == ["not_converged", "converged"]
+    assert [(one["selected"], one["outcome"]) for one in result.failures] == [(["filter.a"], "not_converged")]
     assert "left out of the ranking: shortcut design 1" in report(result)
 
 

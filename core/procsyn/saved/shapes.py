@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 _Count = Annotated[int, Field(ge=0)]
 _Rank = Annotated[int, Field(ge=1)]
+_Pair = Annotated[list[str], Field(min_length=2, max_length=2)]
 
 
 class _Shape(BaseModel):
@@ -87,6 +88,7 @@ class _Heat(_Shape):
     hot_composite: _Curve
     cold_composite: _Curve
     grand_composite: _Curve
+    network_streams: list[_HeatStream] = []
     exchangers: list[_Exchanger]
 
 
@@ -203,9 +205,28 @@ class _Reliability(_Shape):
     without_spares: _WithoutSpares | None
 
 
+class _Unit(_Shape):
+    name: str
+    type: str
+    symbol: str
+    parent: str
+    optional: bool
+    inlets: list[str]
+    outlets: list[str]
+    energy: list[str]
+    bypass: list[_Pair]
+
+
+class _Link(_Shape):
+    name: str
+    source: _Pair
+    target: _Pair
+
+
 class _Graph(_Shape):
-    units: list[dict[str, Any]]
-    streams: list[dict[str, Any]]
+    units: list[_Unit]
+    streams: list[_Link]
+    measures: dict[str, str] = {}
 
 
 class Document(_Shape):

@@ -1,18 +1,22 @@
 """Running a strategy, and assembling the result however that ends."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 
 from procsyn import ProblemError, Result, Run, Stop
 from procsyn.errors import describe_exception
 from procsyn.options import name_of
 from procsyn.run import Stopped
-from procsyn.search import Strategy
+from procsyn.search import Strategy, Structure
 from procsyn.status import decide
 from procsyn_plugins.engine import conflicts
+from procsyn_plugins.engine.binding import Binding
 from procsyn_plugins.engine.context import SearchContext
 from procsyn_plugins.engine.evidence import Evidence
+from procsyn_plugins.engine.failures import failures, worth_examining
 from procsyn_plugins.engine.inspection import unit_findings
 from procsyn_plugins.engine.program import Program
 from procsyn_plugins.engine.structure.toolkit import Toolkit
@@ -31,14 +35,26 @@ def conduct(program: Program, strategy: Strategy, run: Run) -> Result:
         run.checkpoint()  # a strategy may return by itself when no time is left
     except (Stopped, KeyboardInterrupt):
         stop = run.stop_reason
-    if not reasons and not evidence.ranked and (evidence.solved or evidence.bound(exhaustive) == math.inf):
-        with suppress(Stopped, KeyboardInterrupt):
+    findings: dict[Structure, conflicts.Findings] = {}
+    with suppress(Stopped, KeyboardInterrupt):
+        if evidence.ranked:
+            findings = _examined(toolkit, worth_examining(program, evidence)[:_STRUCTURES_EXPLAINED])
+        elif not reasons and (evidence.solved or evidence.bound(exhaustive) == math.inf):
             failed = list(evidence.solved) or list(islice(search.structures(), _STRUCTURES_EXPLAINED))
-            points = map(toolkit.logic.point, failed[:: math.ceil(len(failed) / _STRUCTURES_EXPLAINED)])
-            reasons = conflicts.explain(toolkit, [point for point in points if point is not None])
+            findings = _examined(toolkit, failed[:: math.ceil(len(failed) / _STRUCTURES_EXPLAINED)])
+            reasons = conflicts.explain(list(findings.values()))
     for finding in unit_findings(program, count_equations=not evidence.ranked and stop is Stop.FINISHED):
         run.warn(finding.text)
-    return _result(toolkit, evidence, stop, exhaustive, reasons)
+    return replace(
+        _result(toolkit, evidence, stop, exhaustive, reasons),
+        history=search.history.entries(),
+        failures=failures(program, evidence, findings),
+    )
+
+
+def _examined(toolkit: Toolkit, structures: Sequence[Structure]) -> dict[Structure, conflicts.Findings]:
+    points = {s: point for s in structures if (point := toolkit.logic.point(s)) is not None}
+    return dict(zip(points, conflicts.examine(toolkit, list(points.values())), strict=True))
 
 
 def _run_strategy(strategy: Strategy, search: SearchContext, run: Run) -> Stop:
@@ -53,10 +69,12 @@ def _run_strategy(strategy: Strategy, search: SearchContext, run: Run) -> Stop:
 
 def _result(toolkit: Toolkit, evidence: Evidence, stop: Stop, exhaustive: bool, reasons: list[str]) -> Result:
     run, model, sign, designs = toolkit.run, toolkit.program.model, toolkit.program.sign, []
+    binding = Binding(toolkit)
     for solution in evidence.ranked[: run.top]:
         solved = evidence.solved[solution.structure]
         if solved.design and solution.point is not None:
-            designs.append(toolkit.recheck.describe(solution.point, solved.design))
+            design = toolkit.recheck.describe(solution.point, solved.design)
+            designs.append(replace(design, binding=binding.at(solution.point)))
         if solved.caveat:
             run.warn(solved.caveat)
     for text in designs[0].warnings if designs else ():

@@ -27,7 +27,7 @@ _MOST_NAMED, _MOST_REPEATS = 12, 3
 
 
 @dataclass
-class _Findings:
+class Findings:
     """Of one structure: the diagnoses, what stays violated, and what pulls against it."""
 
     causes: list[Label] = field(default_factory=list)
@@ -40,16 +40,21 @@ class _Findings:
         return [cause for cause in self.causes if cause.owner in owners or not self.against]
 
 
-def explain(toolkit: Toolkit, points: Sequence[Vector]) -> list[str]:
-    """The units' own diagnoses, what stays violated, the specifications against it, and the units between.
+def examine(toolkit: Toolkit, points: Sequence[Vector]) -> list[Findings]:
+    """Those of each structure.
 
     At the point of least violation, the rows and bounds with a multiplier are those that pull against
     each other. For a linear problem they are a Farkas certificate; otherwise the finding is local.
     """
-    findings = [_Findings() for _ in points]
+    findings = [Findings() for _ in points]
     with suppress(Stopped):  # what was found in time is still worth telling
         for point, found in zip(points, findings, strict=True):
             _examine(toolkit, point, found)
+    return findings
+
+
+def explain(findings: Sequence[Findings]) -> list[str]:
+    """The units' own diagnoses, what stays violated, the specifications against it, and the units between."""
     causes = diagnoses.distinct(cause for found in findings for cause in found.relevant())
     violated = Counter(label for found in findings for label in found.broken)
     pulling = Counter(label for found in findings for label in found.against)
@@ -74,7 +79,7 @@ def _grouped(labels: Sequence[Label]) -> list[str]:
     return list(lines.values())
 
 
-def _examine(toolkit: Toolkit, point: Vector, found: _Findings) -> None:
+def _examine(toolkit: Toolkit, point: Vector, found: Findings) -> None:
     """Fill in the findings of a structure, the cheapest first."""
     program = toolkit.program
     found.causes = diagnoses.of_junctions(toolkit, point)

@@ -26,6 +26,7 @@ from procsyn.search import (
 from procsyn.status import MAX_RESIDUAL
 from procsyn_plugins.engine.dispatch import Dispatch
 from procsyn_plugins.engine.evidence import Evidence
+from procsyn_plugins.engine.history import History
 from procsyn_plugins.engine.program import Limits, Program
 from procsyn_plugins.engine.relaxation import approximation
 from procsyn_plugins.engine.relaxation.normal_form import normal_form
@@ -51,6 +52,7 @@ class SearchContext:
         self._program, self._run, self._logic = toolkit.program, toolkit.run, toolkit.logic
         self._thorough: set[Structure] = set()
         self._dispatch = Dispatch(toolkit)
+        self.history = History(toolkit.run, toolkit.program.sign)
         self._columns = {choice.name: choice.column for choice in self.choices}
 
     @property
@@ -262,6 +264,7 @@ class SearchContext:
     def _record(self, found: Solved) -> Solution:
         solution, ranked = self._evidence.add(found), self._evidence.ranked
         if not self._is_child:
+            self.history.add(solution)
             best = self._program.sign * ranked[0].objective if ranked else None
             self._run.announce("solve", self._evidence.counts, best)
         return solution

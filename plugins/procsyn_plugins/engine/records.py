@@ -64,6 +64,7 @@ class Records:
             found.with_bound(float(entry["bound"])),
             multipliers=as_numbers(entry["multipliers"], program.objective + 1 + len(program.variables)),
             caveat=str(entry["caveat"]),
+            reasons=[str(line) for line in entry.get("reasons", ())],
             credit={str(method): int(change) for method, change in entry["credit"].items()},
         )
 
@@ -77,5 +78,6 @@ def _entry(found: Solved) -> dict[str, Any]:
         "point": as_text(solution.point),
         "multipliers": as_text(found.multipliers),
         "caveat": found.caveat,
+        "reasons": list(found.reasons),
         "credit": found.credit,
     }

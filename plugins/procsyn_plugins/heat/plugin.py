@@ -1,6 +1,7 @@
 """The hooks of heat integration. Its work is imported only for a problem that asks for it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from procsyn import Model, PlantBuilder, Problem, Result, Run, hookimpl
@@ -35,6 +36,16 @@ def procsyn_refine(problem: Problem, result: Result, run: Run) -> Result | None:
     from procsyn_plugins.heat.sequential import with_targets
 
     return with_targets(problem, result, run)
+
+
+@hookimpl
+def procsyn_record(problem: Problem, result: Result) -> Result | None:
+    """Each design with its composite curves and its exchangers."""
+    if problem.integration.method == "none":
+        return None
+    from procsyn_plugins.heat.recording import with_heat
+
+    return replace(result, designs=[with_heat(problem, design) for design in result.designs])
 
 
 @hookimpl(trylast=True)

@@ -84,7 +84,7 @@ def exchanges_of(design: Design, seconds_per_year: float = _YEAR) -> list[Exchan
             read = {name: entry["value"] for name, entry in entries.items()}
             hot_in, hot_out, cold_in, cold_out = (read[end] for end in ENDS)
             duty, ends = _watts(entries["duty"], seconds_per_year), ((hot_in, hot_out), (cold_in, cold_out))
-            hot, cold = (read[side].replace(_DOT, ".") for side in ("hot", "cold"))
+            hot, cold = (shown_name(read[side]) for side in ("hot", "cold"))
             found.append(Exchange(hot, cold, round(read["stage"]), duty, *ends, read["exact area"]))
     totals = Counter[str]()
     for one in found:
@@ -95,6 +95,11 @@ def exchanges_of(design: Design, seconds_per_year: float = _YEAR) -> list[Exchan
         for one in found
         if one.duty > _NEGLIGIBLE * max(min(totals[one.hot], totals[one.cold]), 1e-3 * largest)
     ]
+
+
+def shown_name(name: str) -> str:
+    """That of a stream, with the dots that it had in its table."""
+    return name.replace(_DOT, ".")
 
 
 def _watts(entry: Mapping[str, Any], seconds_per_year: float) -> float:

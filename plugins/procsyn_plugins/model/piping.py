@@ -13,7 +13,7 @@ from procsyn import ProblemError, Range, Run
 from procsyn.errors import located
 from procsyn.graph.elements import End, Stream
 from procsyn.graph.logic import Plain
-from procsyn.model import Label
+from procsyn.model import Label, Limit
 from procsyn_plugins.model.conditions import FALSE, TRUE, count, every, negation, some
 from procsyn_plugins.model.context import Context, Equations
 from procsyn_plugins.model.isobars import Arrival, clash
@@ -56,7 +56,7 @@ class Piping:
         state: For each joint and each link.
         own: Each state's constraints: closure, specifications, and no flow while it is dead.
         dead: Among those, the constraints that are in force while it is dead.
-        limits: The material's bounds.
+        limits: The material's bounds. `stated` has them as the user wrote them.
     """
 
     def __init__(self, context: Context, run: Run) -> None:
@@ -64,6 +64,7 @@ class Piping:
         self.state: dict[Joint | Link, StreamState] = {}
         self.own: dict[StreamState, list[Any]] = {}
         self.dead: dict[StreamState, list[Any]] = {}
+        self.stated: dict[str, tuple[Limit, ...]] = {}
         self.limits = self._limits()
         for members in self._shared():
             run.checkpoint()
@@ -104,6 +105,7 @@ class Piping:
                 with located(f"The material's {name}"):
                     low, high = self._context.values.limits(spec, measure)
                 limits[name] = 0.0 if low is None else low, high
+                self.stated[name] = self._context.values.stated(name.replace("total", "flow"), spec, measure)
         return limits
 
     def _add_state(self, members: list[Joint | Link]) -> None:
@@ -142,7 +144,7 @@ class Piping:
     def _closure(self, name: str, state: StreamState, in_use: Plain) -> list[Any]:
         most = self._context.values.text(self._context.graph.material.max_flow)
         labels = {
-            "total": Label(name, f"flow at most {most}", True),
+            "total": Label(name, f"flow at most {most}", True, self.stated["total"]),
             "fractions": Label(name, "fractions sum to one"),
         }
         return [
@@ -154,9 +156,13 @@ class Piping:
     def _label_bounds(self, name: str, state: StreamState) -> None:
         material, labels = self._context.graph.material, self._context.writer.labels
         for key, variable in state.extensive.items():
-            labels[variable] = Label(name, key if key == "power" else f"{key} flow")
+            is_power = isinstance(state, Power)
+            labels[variable] = Label(
+                name, key if is_power else f"{key} flow", False, None if is_power else self.stated["total"]
+            )
         for key, variable in state.conditions.items():
-            labels[variable] = Label(name, f"{key} {self._context.values.text(getattr(material, key))}", True)
+            text = f"{key} {self._context.values.text(getattr(material, key))}"
+            labels[variable] = Label(name, text, True, self.stated.get(key, ()))
 
     def _specifications(self, link: Link, state: StreamState) -> list[Any]:
         constraints = []

@@ -217,6 +217,9 @@ class UnitBlock:
         material = self._context.graph.material if properties is None else Material(properties=properties)
         state = material_state(attach(self.block, name, Block()), material, self._piping.limits)
         self.equation(f"{name} closure", state.closure)
+        for key, variable in state.conditions.items():
+            limits = self._piping.stated.get(key)
+            self._context.writer.labels[variable] = Label(self.node.name, f"{name}.{key}", False, limits)
         self.inner_states.append(state)
         self._names[state] = name
         return state

@@ -9,7 +9,7 @@ from pyomo.core.expr.numvalue import is_potentially_variable
 from procsyn import Expression, Problem, ProblemError, Range, Spec, Superstructure, Value
 from procsyn.errors import located, unknown_name
 from procsyn.graph.values import Symbol
-from procsyn.model import Label
+from procsyn.model import Label, Limit
 from procsyn.quantities import conversion, split_quantity
 from procsyn_plugins.model.writer import Writer, attach
 
@@ -86,13 +86,12 @@ class Values:
                 low, high = self.limits(spec, measure)
                 relations = {} if low is None else {Range(low=spec.low): quantity >= low * per}
                 relations |= {} if high is None else {Range(high=spec.high): quantity <= high * per}
-        return [
-            constraint
-            for part, relation in relations.items()
-            for constraint in self._writer.add(
-                block, f"{name} spec", relation, self._label(owner, name, part, measure)
-            )
-        ]
+        constraints = []
+        for part, relation in relations.items():
+            is_turned = not isinstance(part, Range) and _is_turned(relation, quantity)
+            label = self._label(owner, name, part, measure, -per if is_turned else per)
+            constraints += self._writer.add(block, f"{name} spec", relation, label)
+        return constraints
 
     def variable(self, block: Any, owner: str, name: str, spec: Spec, measure: str) -> tuple[Any, list[Any]]:
         """A new variable and its constraints. Limits that are plain numbers become its bounds."""
@@ -129,10 +128,29 @@ class Values:
             return f"{self._graph.parameters[spec.name]} (parameter {spec.name})"
         return str(spec)
 
-    def _label(self, owner: str, name: str, spec: Spec, measure: str) -> Label:
+    def stated(self, name: str, spec: Spec, measure: str, per: Expression = 1) -> tuple[Limit, ...]:
+        """The numbers of a specification. A decision is none, and nor is a lower limit of zero."""
+        parts: dict[str, Spec] = {"equal": spec}
+        if isinstance(spec, Range):
+            parts = {"lower": Range(low=spec.low), "upper": Range(high=spec.high)}
+        limits = []
+        for side, part in parts.items():
+            if (given := _last(part)) is None:
+                continue
+            number, source = self._symbol(given) if isinstance(given, Symbol) else split_quantity(given)
+            factor, offset = conversion(source or measure, measure, self._seconds_per_year)
+            if _is_data(number) and not (side == "lower" and factor * value(number) + offset == 0):
+                shown = source or (measure.replace("delta_degC", "K") if self._has_measures else "")
+                limits.append(Limit(side, self._wording(name, part, measure), shown, factor * per))
+        return tuple(limits)
+
+    def _label(self, owner: str, name: str, spec: Spec, measure: str, per: Expression = 1) -> Label:
+        return Label(owner, self._wording(name, spec, measure), True, self.stated(name, spec, measure, per))
+
+    def _wording(self, name: str, spec: Spec, measure: str) -> str:
         text = f"{name} {'' if isinstance(spec, Range) else '= '}{self.text(spec)}"
         is_bare = isinstance(_last(spec), int | float) and self._is_condition(name, measure)
-        return Label(owner, f"{text} {measure}" if is_bare else text, True)
+        return f"{text} {measure}" if is_bare else text
 
     def _is_condition(self, name: str, measure: str) -> bool:
         """Whether it is a real temperature or pressure, as opposed to a difference or a textbook's number."""
@@ -161,6 +179,14 @@ class Values:
 def _last(spec: Spec) -> Value | None:
     """The value, or the highest limit that is stated."""
     return (spec.low if spec.high is None else spec.high) if isinstance(spec, Range) else spec
+
+
+def _is_turned(equation: Any, quantity: Expression) -> bool:
+    """Whether the quantity counts negatively in the body that Pyomo makes of an equation."""
+    if not is_potentially_variable(quantity):
+        return True
+    first = equation.args[0]  # Python lets the right side go first if its type derives from the left's
+    return first is not quantity and is_potentially_variable(first)
 
 
 def _is_data(end: Expression | None) -> bool:

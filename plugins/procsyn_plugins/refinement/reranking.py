@@ -69,6 +69,7 @@ class _Refinement:
             objective=designs[0].objective,
             designs=designs,
             structures=self._counts(),
+            failures=[*map(self._failure, self._ranks(Outcome.NOT_CONVERGED)), *self._result.failures],
             exhaustive=self._result.exhaustive and not self._ranks(_NOT_TRIED),
             refinement={
                 "designs": [_entry(candidate, order) for candidate in self._candidates],
@@ -105,6 +106,15 @@ class _Refinement:
             run.warn(text)
         for text in ranked[0].notes if ranked else ():
             run.note(text)
+
+    def _failure(self, rank: int) -> dict[str, Any]:
+        design = self._candidates[rank - 1].shortcut
+        return {
+            "selected": list(design.selected),
+            "choices": dict(design.choices),
+            "outcome": Outcome.NOT_CONVERGED.value,
+            "reasons": [f"It is shortcut design {rank}, and did not converge with rigorous units"],
+        }
 
     def _counts(self) -> dict[str, int]:
         counts, failed = dict(self._result.structures), len(self._ranks(Outcome.NOT_CONVERGED))

@@ -1,12 +1,16 @@
 """The screen stage (Chen et al., "Pyosyn", section 4, step 3)."""
 
+import re
 from collections.abc import Iterator
+from dataclasses import replace
 
-from procsyn import Problem, Run, Superstructure, hookimpl
+from procsyn import Problem, Result, Run, Superstructure, hookimpl
 from procsyn_plugins.annotated import Routes
 from procsyn_plugins.screening import flows, species
 from procsyn_plugins.screening.pruning import Fault, Pruner
 from procsyn_plugins.screening.single import keep_single
+
+_RULE = re.compile(r"(?:(Rule \d+|Test \(\d+\)|Bound tightening): )?(.*)", re.DOTALL)
 
 
 @hookimpl
@@ -24,6 +28,21 @@ def procsyn_screen(problem: Problem, graph: Superstructure, run: Run) -> Superst
     pruner.drop_unused()
     keep_single(pruner)
     return pruner.graph
+
+
+@hookimpl
+def procsyn_record(problem: Problem, result: Result) -> Result:
+    """The result with the streams that were removed."""
+    screened = [
+        {"from": str(gone.source), "to": str(gone.target), "reasons": list(map(_reason, gone.reasons))}
+        for gone in problem.graph.removals
+    ]
+    return replace(result, screened=screened)
+
+
+def _reason(text: str) -> dict[str, str]:
+    rule, reason = _RULE.findall(text)[0]
+    return {"rule": rule, "reason": reason}
 
 
 def _screen_streams(pruner: Pruner, excluded: Routes, run: Run) -> None:

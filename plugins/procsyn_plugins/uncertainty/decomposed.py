@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from procsyn import Outcome, Run, Solution
 from procsyn.search import Structure, Vector
 from procsyn.status import tolerance
+from procsyn_plugins.engine.history import History
 from procsyn_plugins.execution.journal import Journal, as_numbers, as_text
 from procsyn_plugins.uncertainty.operating import Operator, Plan
 from procsyn_plugins.uncertainty.sizing import Sizing
@@ -38,6 +39,7 @@ class Decomposed:
         self._solved: dict[Structure, Solution] = {}
         self._known: dict[Structure, Plan] = {}
         self.plans: dict[Structure, Plan] = {}
+        self.history = History(run, operator.sign)
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._search, name)
@@ -150,6 +152,7 @@ class Decomposed:
         self._solved[at_mean.structure] = solution if found.plan else replace(solution, point=None)
         if found.plan:
             self.plans[at_mean.structure] = found.plan
+        self.history.add(solution)
         best = [self._operator.sign * solution.objective for solution in self.ranked()[:1]]
         self._run.announce("benders", self.counts, *best)
 

@@ -62,3 +62,12 @@ def procsyn_report(result: Result) -> Iterator[Any]:
         from procsyn_plugins.uncertainty.report import sections
 
         yield from sections(result)
+
+
+@hookimpl
+def procsyn_sections(result: Result) -> Iterator[Any]:
+    """The same, for report.html."""
+    if result.stochastic or result.reliability:
+        from procsyn_plugins.uncertainty.page import page_sections
+
+        yield from page_sections(result)

@@ -15,18 +15,28 @@ from procsyn_plugins.reports.tables import MOST_ROWS, decimals_for, headed, new_
 def sections(result: Result) -> Iterator[Any]:
     """Whichever it has."""
     if result.stochastic:
-        yield _scenarios(result, result.stochastic)
-        if result.stochastic["sizes"]:
-            yield _sizes(result.stochastic)
-        yield Text("\n").join(map(literal, _values(result, result.stochastic)))
+        yield from scenario_tables(result, result.stochastic)
+        yield Text("\n").join(map(literal, values_of_knowing(result, result.stochastic)))
     if result.reliability:
-        yield _stages(result.reliability)
-        yield literal(_value_of_spares(result, result.reliability))
+        yield from spares(result, result.reliability)
+
+
+def scenario_tables(result: Result, stochastic: Mapping[str, Any]) -> Iterator[Table]:
+    """The objective in each scenario, and the installed sizes."""
+    yield _scenarios(result, stochastic)
+    if stochastic["sizes"]:
+        yield _sizes(stochastic)
+
+
+def spares(result: Result, reliability: Mapping[str, Any]) -> Iterator[Any]:
+    """Each stage, and what the spares are worth."""
+    yield _stages(reliability)
+    yield literal(_value_of_spares(result, reliability))
 
 
 def _scenarios(result: Result, stochastic: Mapping[str, Any]) -> Table:
     rows, measure = stochastic["scenarios"], result.measures.get("objective", "")
-    unmet = rows[0]["unmet"]
+    unmet = rows[0]["unmet"] if rows else {}
     headers = [
         "scenario",
         "probability",
@@ -59,7 +69,8 @@ def _sizes(stochastic: Mapping[str, Any]) -> Table:
     return with_remainder(table, len(stochastic["sizes"]))
 
 
-def _values(result: Result, stochastic: Mapping[str, Any]) -> Iterator[str]:
+def values_of_knowing(result: Result, stochastic: Mapping[str, Any]) -> Iterator[str]:
+    """Those of the stochastic solution and of perfect information, in sentences."""
     if failing := stochastic["mean_value"]["fails_in"]:
         names = listing(map(repr, failing))
         yield f"No way was found to run the design for the mean values in {names}, so it has no expectation."

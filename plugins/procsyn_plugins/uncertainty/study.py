@@ -18,6 +18,7 @@ from procsyn.pipeline import model_for_search
 from procsyn.run import Stopped
 from procsyn.search import Strategy, Vector
 from procsyn.status import decide
+from procsyn_plugins.engine.failures import failure, listed
 from procsyn_plugins.engine.identity import fingerprint_of_problem
 from procsyn_plugins.execution.journal import Journal
 from procsyn_plugins.strategies.auto import Auto
@@ -186,14 +187,17 @@ class _Steps:
             designs=[],
             structures=counts,
             exhaustive=False,
+            history=[],
+            failures=[],
         )
         if decomposed is None or operator is None:
             return result
         designs = [
             operator.design(decomposed.plans[s.structure]) for s in decomposed.ranked()[: self._run.top]
         ]
+        search = operator.search
         solved = {solution.structure: solution.bound for solution in decomposed.solved()}
-        is_all = at_mean.stop is Stop.FINISHED and all(s in solved for s in operator.search.structures())
+        is_all = at_mean.stop is Stop.FINISHED and all(s in solved for s in search.structures())
         best = operator.sign * designs[0].objective if designs else None
         status, bound = decide(
             best, min(solved.values(), default=math.inf) if is_all else -math.inf, self._run.gap
@@ -206,6 +210,8 @@ class _Steps:
             designs=designs,
             structures=decomposed.counts,
             exhaustive=is_all,
+            history=decomposed.history.entries(),
+            failures=[failure(search.choices, search.variables, s) for s in listed(decomposed.solved())],
             conflicts=[f"at the mean values, {line}" for line in at_mean.conflicts if not designs],
         )
 

@@ -6,7 +6,7 @@ their rows are not in force and their flows are fixed at zero.
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import casadi
@@ -21,7 +21,14 @@ _ROUNDING, _UNDERFLOW = 1e-12, 1e-100
 
 
 class InfeasibleError(Exception):
-    """The rows of the structure provably contradict each other."""
+    """The rows of the structure provably contradict each other.
+
+    Attributes:
+        row: That at which presolve found it, if it did. `sources` then has those of each column so far.
+    """
+
+    row: int | None = None
+    sources: Sequence[Sequence[int]] = ()
 
 
 class UndefinedError(Exception):
@@ -89,7 +96,11 @@ class _Presolver:
         while True:
             while self._queue:
                 if (row := self._queue.popitem()[0]) in self._linear:
-                    self._simplify(row)
+                    try:
+                        self._simplify(row)
+                    except InfeasibleError as error:
+                        error.row, error.sources = row, self._sources
+                        raise
             if not (self._drop_absent_species() or self._straighten()):
                 break
         self._drop_duplicates()

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from procsyn.errors import describe_exception
 from procsyn.search import Answer, Initializer, Relaxed, Structure, Vector
 from procsyn_plugins.engine.solvers import borrowed, scip
 from procsyn_plugins.engine.solvers.linear import solve_linear
+from procsyn_plugins.engine.structure.contradiction import contradiction
 from procsyn_plugins.engine.structure.local import LocalProblem
 from procsyn_plugins.engine.structure.presolve import InfeasibleError, UndefinedError
 from procsyn_plugins.engine.structure.relaxed import FAILED, RelaxedProblem
@@ -90,13 +92,14 @@ class Subproblem:
     def _outcome(self, attempt: Callable[[], Solved | None]) -> Solved:
         try:
             return attempt() or self._not_converged()
-        except InfeasibleError:
-            return Solved(Solution(self._structure, Outcome.INFEASIBLE, bound=math.inf))
+        except InfeasibleError as error:
+            reasons = contradiction(self._toolkit.program, error)
+            return Solved(Solution(self._structure, Outcome.INFEASIBLE, bound=math.inf), reasons=reasons)
         except UndefinedError as error:
             self._run.warn(
                 f"{error} has no value in some structures. Does it divide by a flow that is zero there?"
             )
-            return self._not_converged()
+            return replace(self._not_converged(), reasons=[f"{error} has no value in it"])
 
     def _not_converged(self) -> Solved:
         return Solved(Solution(self._structure, Outcome.NOT_CONVERGED))

@@ -1,7 +1,7 @@
 """What the solves of all structures share, and what one of them returns."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -27,6 +27,7 @@ class Solved:
     multipliers: Vector | None = None
     caveat: str = ""
     credit: Mapping[str, int] = field(default_factory=dict)
+    reasons: Sequence[str] = ()
 
     def with_bound(self, bound: float) -> "Solved":
         """The same with a proven bound."""

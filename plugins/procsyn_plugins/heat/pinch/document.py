@@ -21,8 +21,8 @@ def targets_document(streams: Sequence[Stream], least: Targets) -> dict[str, Any
         "recovery": _kilo(least.recovery),
         "pinch": None if least.pinch is None else _tidy(least.pinch),
         "pinches": [_tidy(pinch) for pinch in least.pinches],
-        "measures": _MEASURES,
-        "streams": [_stream(stream) for stream in streams],
+        "measures": dict(_MEASURES),
+        "streams": [stream_data(stream) for stream in streams],
         "hot_composite": _curve(least.hot_composite),
         "cold_composite": _curve(least.cold_composite),
         "grand_composite": _curve(least.grand_composite),
@@ -39,7 +39,8 @@ def networks_document(found: Found) -> dict[str, Any]:
     }
 
 
-def _stream(stream: Stream) -> dict[str, Any]:
+def stream_data(stream: Stream) -> dict[str, Any]:
+    """An entry of `streams`."""
     return {
         "name": stream.name,
         "type": "hot" if stream.is_hot else "cold",
@@ -60,11 +61,12 @@ def _network(network: Network) -> dict[str, Any]:
         "hot_utility": _kilo(network.hot_utility),
         "cold_utility": _kilo(network.cold_utility),
         "area": network.area,
-        "exchangers": [_exchanger(exchange) for exchange in network.exchanges],
+        "exchangers": [exchanger_data(exchange) for exchange in network.exchanges],
     }
 
 
-def _exchanger(exchange: Exchange) -> dict[str, Any]:
+def exchanger_data(exchange: Exchange) -> dict[str, Any]:
+    """An entry of `exchangers`."""
     ends = (*exchange.hot_ends, *exchange.cold_ends)
     return {
         "hot": exchange.hot,
