@@ -14,9 +14,11 @@ from procsyn_cases import (
     hda_shortcut,
     kaibel,
     methanol,
+    rotating_packed_bed,
     stochastic,
     syngas,
     two_reactors,
+    waste_grid,
 )
 from procsyn_cases.kaibel import physical
 from procsyn_cases.methanol import generated, heat_integrated
@@ -41,6 +43,8 @@ def procsyn_cases() -> dict[str, Callable[[], Problem]]:
         "idaes-hda": _idaes_hda,
         "idaes-methanol": _idaes_methanol,
         "syngas": syngas.build,
+        "rotating-packed-bed": rotating_packed_bed.build,
+        "waste-grid": waste_grid.build,
         "two-reactors": two_reactors.build,
         "two-reactors-two-feeds": two_reactors.build_two_feeds,
         "yee-grossmann": exchanger_networks.yee_grossmann,
