@@ -29,6 +29,7 @@ class Block(NamedTuple):
     outlets: tuple[str, ...] = ()
     energy: tuple[str, ...] = ()
     bypass: tuple[tuple[str, str], ...] = ()
+    refined: StrictBool = False
 
     @property
     def is_section(self) -> bool:
@@ -92,7 +93,7 @@ def read(superstructure: Any) -> tuple[Flowsheet, dict[str, str]]:
     """The flowsheet in a result's `superstructure`, and the units of measure that were stored with it."""
     if superstructure is None:
         raise ProblemError(
-            "There is no flowsheet to draw. Results of a Problem have one; Pyomo models do not."
+            "There is no flowsheet to draw. Designs of a Problem have one, and those of a Pyomo model do not."
         )
     try:
         stored = _Stored.model_validate(superstructure)

@@ -1,14 +1,17 @@
 """The labels of streams. One that would cover something is left out: the tooltip has it."""
 
+import math
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise, product
+from itertools import groupby, pairwise, product
 
-from procsyn_plugins.drawing.figures import Point, Text, width_of
+from procsyn_plugins.drawing.figures import GRID, Point, Text, width_of
 
 SIZE = 9
 _LEADING, _PATCH, _MOST_TRIES = 10, 4, 60
 
 _Area = tuple[float, float, float, float]
+_Piece = tuple[Point, Point]
 
 
 class Labels:
@@ -17,6 +20,7 @@ class Labels:
     def __init__(self, width: float, height: float) -> None:
         self._size = width, height
         self._covered: set[tuple[int, int]] = set()
+        self._users = Counter[frozenset[Point]]()
 
     def cover(self, points: Sequence[Point]) -> None:
         """Keep labels out of the rectangle round these points."""
@@ -28,16 +32,27 @@ class Labels:
         for piece in pairwise(points):
             self.cover(piece)
 
+    def share(self, points: Sequence[Point]) -> None:
+        """Count a line. Where two run together, a label would not say whose it is."""
+        self._users.update(frozenset(step) for piece in pairwise(points) for step in _steps(*piece))
+
     def beside(self, points: Sequence[Point], texts: Sequence[str], colour: str) -> list[Text]:
         """Lines of text at the first free place along a route, or nothing."""
         widths = [width_of(text, SIZE) for text in texts]
-        for anchors in _places(points, len(texts), max(widths)):
+        for anchors in _places(list(self._own(points)), len(texts), max(widths)):
             areas = [(x - w / 2, y - 7, x + w / 2, y + 1) for (x, y), w in zip(anchors, widths, strict=True)]
             if all(map(self._is_free, areas)):
                 for left, top, right, bottom in areas:
                     self.cover([(left - 2, top), (right + 2, bottom)])
                 return [Text(at, text, SIZE, colour) for at, text in zip(anchors, texts, strict=True)]
         return []
+
+    def _own(self, points: Sequence[Point]) -> Iterator[_Piece]:
+        for piece in pairwise(points):
+            for is_own, run in groupby(_steps(*piece), key=lambda step: self._users[frozenset(step)] < 2):
+                if is_own:
+                    steps = list(run)
+                    yield steps[0][0], steps[-1][1]
 
     def _is_free(self, area: _Area) -> bool:
         is_on_paper = min(area) >= 0 and area[2] <= self._size[0] and area[3] <= self._size[1]
@@ -49,15 +64,23 @@ def _patches(area: _Area) -> Iterable[tuple[int, int]]:
     return product(range(left, right + 1), range(top, bottom + 1))
 
 
-def _places(points: Sequence[Point], count: int, width: float) -> Iterator[list[Point]]:
+def _steps(start: Point, end: Point) -> Iterable[_Piece]:
+    """A straight piece, cut at each line of the grid."""
+    axis = int(start[0] == end[0])
+    low, high = sorted((start[axis], end[axis]))
+    cuts = [low, *range(GRID * (int(low // GRID) + 1), math.ceil(high), GRID), high]
+    return pairwise((start[0], cut) if axis else (cut, start[1]) for cut in cuts)
+
+
+def _places(pieces: Sequence[_Piece], count: int, width: float) -> Iterator[list[Point]]:
     """Astride a level piece, above it or below it; failing that, beside an upright one."""
-    pieces = sorted(pairwise(points), key=lambda p: (p[0][1] != p[1][1], -abs(p[0][0] - p[1][0])))
+    pieces = sorted(pieces, key=lambda p: (p[0][1] != p[1][1], -abs(p[0][0] - p[1][0])))
     above = [-4.0 - _LEADING * row for row in reversed(range(count))]
     below = [11.0 + _LEADING * row for row in range(count)]
     for (x0, y0), (x1, y1) in pieces:
         if y0 == y1:
             for rows in [above[1:] + below[:1]] * (count > 1) + [above, below]:
-                yield from ([(x, y0 + row) for row in rows] for x in _along(x0, x1, width - 8))
+                yield from ([(x, y0 + row) for row in rows] for x in _along(x0, x1, width - 16))
         else:
             for y, side in product(_along(y0, y1, _LEADING * count), (1, -1)):
                 yield [(x0 + side * (width / 2 + 4), y + row + 2 + _LEADING * count / 2) for row in above]

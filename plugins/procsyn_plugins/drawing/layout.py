@@ -67,7 +67,7 @@ def lay_out(sheet: Flowsheet) -> Shape:
 def equipment(block: Block, note: str = "") -> Shape:
     """A symbol above its name."""
     symbol, nozzles = fitted(block)
-    caption = wrapped(block.title, 12) + [note] * bool(note)
+    caption = wrapped(block.title, 14) + [note] * bool(note)
     points = [point for part in (symbol.outline, *symbol.marks, *nozzles.values()) for point in part]
     widths = [width_of(text, NAME_SIZE) / 2 for text in caption]
     half = _cells(max(abs(x) for x, _ in points) + 2, *widths)

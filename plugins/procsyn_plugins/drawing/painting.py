@@ -81,7 +81,12 @@ def _unit(shape: Shape, corner: Point, depth: int, state: State, labels: Labels)
         texts.append(Text(at, text, NAME_SIZE, _INK if is_there else _GREY_TEXT, bool(shape.symbol)))
         labels.cover([(left, baseline - 9), (left + length, baseline + 2)])
     marks = {"section": block.is_section, "optional": block.optional, "absent": not is_there}
-    facts = [block.type, "optional" * block.optional, "absent" * (not is_there)]
+    facts = [
+        block.type,
+        "refined to a rigorous model" * (block.refined and is_there),
+        "optional" * block.optional,
+        "absent" * (not is_there),
+    ]
     tooltip = f"{block.name}\n{', '.join(filter(None, facts))}".rstrip("\n")
     return Group({"class": _classes("unit", marks), "data-unit": block.name}, tooltip, [*strokes, *texts])
 
@@ -100,6 +105,9 @@ class _Streams:
             self._labels.cover_line(route.points)
             for arrow in self._arrows(route):
                 self._labels.cover(arrow)
+        for route in routes:
+            if self._state.uses(route.line) and not route.line.is_bypass:
+                self._labels.share(route.points)
         pairs = [(self._state.uses(route.line), self._group(route)) for route in routes]
         return [group for _, group in sorted(pairs, key=lambda pair: pair[0])]
 
@@ -125,7 +133,7 @@ class _Streams:
 
     def _arrows(self, route: Route) -> Iterator[list[Point]]:
         """At the unit that it enters, and halfway along each long piece that runs back."""
-        if route.line.target[0] != route.line.section and not route.line.is_bypass:
+        if not (self._blocks[route.line.target[0]].is_section or route.line.is_bypass):
             yield _arrow(route.points[-1], 1)
         for (x0, y), (x1, _) in pairwise(route.points):
             if x0 - x1 > _LONG:
@@ -156,7 +164,9 @@ class _Streams:
     def _name(self, line: Line) -> list[str]:
         """The user's, or that of its outlet where the symbol does not tell the outlets apart."""
         if line.is_named:
-            return wrapped(line.name.removeprefix(f"{line.section}."), 14)
+            return wrapped(line.name.removeprefix(f"{line.section}."), 20)
+        if sections := [name for kind, name in line.via if kind == "unit" and not self._state.design]:
+            return wrapped(sections[0].removeprefix(f"{line.section}."), 24)
         block, port = self._blocks[line.source[0]], line.source[1]
         is_plain = block.symbol in ("column", "flash") and len(block.outlets) == 2
         if (

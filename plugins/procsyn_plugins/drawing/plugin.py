@@ -4,14 +4,16 @@ from dataclasses import replace
 from typing import Any
 
 import procsyn
-from procsyn import Design, Problem, ProblemError, Result, hookimpl
+from procsyn import Design, Problem, Result, hookimpl
 from procsyn_plugins.drawing.recording import graph_data
 
 
 @hookimpl
 def procsyn_record(problem: Problem, result: Result) -> Result:
     """The result with its graph, so that it can be drawn without the problem."""
-    data = graph_data(problem.graph) | {"measures": dict(result.measures)}
+    entries = result.refinement["designs"] if result.refinement else ()
+    refined = {name for entry in entries if entry["rigorous_rank"] for name in entry["replaced"]}
+    data = graph_data(problem.graph, refined) | {"measures": dict(result.measures)}
     return replace(result, superstructure=data, designs=[_with_graph(d, data) for d in result.designs])
 
 
@@ -23,10 +25,6 @@ def procsyn_draw(subject: Problem | Design, kind: str, absent: bool) -> bytes:
     if isinstance(subject, Problem):
         whole = procsyn.condition(procsyn.screen(procsyn.generate(subject)))
         return render(graph_data(whole.graph), kind=kind)
-    if subject.superstructure is None:
-        raise ProblemError(
-            "This design has no flowsheet to draw. Designs of a Problem have one; those of a Pyomo model do not."
-        )
     return render(subject.superstructure, subject, kind=kind, absent=absent)
 
 

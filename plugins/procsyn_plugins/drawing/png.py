@@ -8,7 +8,8 @@ from contextlib import suppress
 
 from matplotlib import font_manager, style
 from matplotlib.ft2font import FT2Font
-from matplotlib.patches import Polygon
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 from matplotlib.text import Text as Lettering
 from matplotlib.transforms import Affine2D
 from matplotlib.figure import Figure
@@ -45,8 +46,9 @@ def _flattened(parts: Iterable[Stroke | Text | Group]) -> Iterator[Stroke | Text
         yield from _flattened(part.parts) if isinstance(part, Group) else [part]
 
 
-def _polygon(stroke: Stroke) -> Polygon:
-    polygon = Polygon(stroke.points, closed=bool(stroke.fill), linewidth=stroke.width, joinstyle="round")
+def _polygon(stroke: Stroke) -> PathPatch:
+    path = Path([*stroke.points, stroke.points[0]], closed=True) if stroke.fill else Path(stroke.points)
+    polygon = PathPatch(path, linewidth=stroke.width, joinstyle="round")
     polygon.set(facecolor=stroke.fill or "none", edgecolor=stroke.colour)
     if stroke.dashes:
         polygon.set_linestyle((0, [length / stroke.width for length in stroke.dashes]))
@@ -62,17 +64,18 @@ def _lettering(text: Text, fonts: list[str]) -> Lettering:
 
 def _fonts(letters: set[str]) -> list[str]:
     """The usual font, and then any installed ones that have the letters which it lacks."""
-    installed = {
-        font.name: font.fname
-        for font in sorted(font_manager.fontManager.ttflist, key=lambda font: font.fname)
-        if font.style == "normal" and font.weight == 400 and not font.name.startswith("Last Resort")
-    }
-    fonts: list[str] = []
-    for name in [*FONTS, _FALLBACK, *sorted(installed)]:
-        if name in installed and (letters or not fonts):
-            with suppress(OSError, RuntimeError):  # it may be gone since Matplotlib listed it
-                face = FT2Font(installed[name])
-                found = {letter for letter in letters if face.get_char_index(ord(letter))}
-                fonts += [name] * bool(found or not fonts)
-                letters = letters - found
+    manager = font_manager.fontManager
+    listed = {font.name for font in manager.ttflist}
+    fonts = [next((name for name in FONTS if name in listed), _FALLBACK)]
+    usual = FT2Font(manager.findfont(font_manager.FontProperties([fonts[0]])))
+    letters = {letter for letter in letters if not usual.get_char_index(ord(letter))}
+    paths = font_manager.findSystemFonts() if letters else []  # Matplotlib's own list may be out of date
+    for path in sorted(paths, key=lambda path: ("bold" in path.lower(), "sans" not in path.lower(), path)):
+        with suppress(OSError, RuntimeError):  # not every font can be read
+            face = FT2Font(path)
+            if found := {letter for letter in letters if face.get_char_index(ord(letter))}:
+                if face.family_name not in listed:
+                    manager.addfont(path)
+                fonts.append(face.family_name)
+                letters -= found
     return fonts

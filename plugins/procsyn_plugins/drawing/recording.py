@@ -1,7 +1,7 @@
 """A superstructure as plain data, with a symbol for each unit."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from procsyn import Superstructure, Unit
@@ -29,14 +29,19 @@ _WORDS = {
     "separator": "separator remover filter centrifuge cyclone",
 }
 _SYMBOL_OF = {word: symbol for symbol, words in _WORDS.items() for word in words.split()}
-_REACTORS = ("stirred tank", "tubular reactor")
+_KINDS = {
+    "reactor": ("stirred tank", "tubular reactor"),
+    "separator": ("column", "bed", "flash", "membrane", "splitter"),
+}
+"""The symbols that say more than a general one."""
 _ROLES = {"reaction": "reactor", "separation": "separator"}
 
 
-def graph_data(graph: Superstructure) -> dict[str, Any]:
+def graph_data(graph: Superstructure, refined: Collection[str] = ()) -> dict[str, Any]:
     """The units and streams, as they stand in a saved result. docs/drawings.md explains the keys."""
     streams = [{"name": s.name, "source": list(s.source), "target": list(s.target)} for s in graph.streams]
-    return {"units": [_unit_data(node) for node in graph.nodes], "streams": streams}
+    units = [_unit_data(node) | {"refined": node.name in refined} for node in graph.nodes]
+    return {"units": units, "streams": streams}
 
 
 def _unit_data(node: Node) -> dict[str, Any]:
@@ -55,17 +60,28 @@ def _unit_data(node: Node) -> dict[str, Any]:
 
 
 def _symbol(unit: Unit, node: Node) -> str:
-    """What the unit says it is, or else what its ports, the names of its type or its role suggest."""
-    if isinstance(stated := getattr(unit, "symbol", None), str) and stated:
+    """What the unit says it is, or else what its ports, the names of its type, its role or its name suggest."""
+    if isinstance(stated := getattr(unit, "symbol", None), str) and stated not in ("", "section", "choice"):
         return stated
     if bool(node.inlets) != bool(node.outlets):
         return "product" if node.inlets else "feed"
-    for name in _type_names(unit):
-        words = re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", name)
-        found = [_SYMBOL_OF[word] for word in map(str.lower, words) if word in _SYMBOL_OF]
-        if found:  # the last word is the noun, but "Reactor" says less than "Stirred" does
-            return next((symbol for symbol in found if symbol in _REACTORS), found[-1])
-    return _ROLES.get(unit.role, "box")
+    by_type = next(filter(None, map(_suggested, _type_names(unit))), _ROLES.get(unit.role, ""))
+    by_name = _suggested(node.name.rpartition(".")[2])
+    if by_type == "separator" and not unit.role and "purge" in (port.name for port in node.outlets):
+        return "splitter"  # which IDAES calls a separator
+    is_sharper = not by_type or by_name in _KINDS.get(by_type, ())
+    return (by_name if is_sharper else by_type) or "box"
+
+
+def _suggested(name: str) -> str:
+    """The symbol that the words of a name suggest; "" for none.
+
+    >>> _suggested("ReactorFeedHeater"), _suggested("stirred_reactor")
+    ('heater', 'stirred tank')
+    """
+    words = map(str.lower, re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", name))
+    found = ["", *(_SYMBOL_OF[word] for word in words if word in _SYMBOL_OF)]
+    return next((symbol for symbol in found if symbol in _KINDS.get(found[-1], ())), found[-1])
 
 
 def _type_names(unit: Unit) -> Iterator[str]:

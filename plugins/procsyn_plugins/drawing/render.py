@@ -9,7 +9,7 @@ from procsyn_plugins.drawing.flowsheet import check_size, read
 from procsyn_plugins.drawing.painting import paint
 from procsyn_plugins.drawing.state import State
 from procsyn_plugins.drawing.svg import as_svg
-from procsyn_plugins.drawing.tidying import tidied
+from procsyn_plugins.drawing.tidying import present, tidied, without_manifolds
 
 
 def render(
@@ -35,10 +35,10 @@ def render(
         raise unknown_name("kind of drawing", kind, ["svg", "png"])
     sheet, stored = read(superstructure)
     state = State(sheet, design, stored if measures is None else measures)
-    if design and not absent:
-        sheet = tidied(sheet, state)
+    is_alone = design is not None and not absent
+    sheet = present(sheet, state) if is_alone else sheet
     check_size(sheet)
-    picture = paint(sheet, state)
+    picture = paint(tidied(sheet, state) if is_alone else without_manifolds(sheet), state)
     if kind == "svg":
         return as_svg(picture)
     from procsyn_plugins.drawing.png import as_png  # Matplotlib is slow to import

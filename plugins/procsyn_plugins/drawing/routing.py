@@ -15,7 +15,7 @@ _Step = tuple[int, int, int]
 _HEADINGS = ((1, 0), (0, 1), (-1, 0), (0, -1))
 _SHARED, _FRESH, _BEND, _CROSSING, _OVERLAP, _CLOSE = 3, 4, 16, 24, 240, 2
 """The costs of a step on a line that it may join or off it; and what is added for each flaw."""
-_STEPS_FOR_ONE = 60_000
+_STEPS_FOR_ONE = 30_000
 
 
 @dataclass
@@ -48,7 +48,7 @@ class Router:
                 self._laid[*cell, 0].add(wire)
         paths = {}
         for wire in sorted(dict.fromkeys(wires), key=_turn):
-            paths[wire] = self._search(wire) or _direct(wire)
+            paths[wire] = self._search(wire, 1) or self._search(wire, 3) or _direct(wire)
             for first, second in pairwise(paths[wire]):
                 for cell in (first, second):
                     self._laid[*cell, first[0] == second[0]].add(wire)
@@ -64,7 +64,8 @@ class Router:
             and wire not in self._laid[*cell, 0]
         ]
 
-    def _search(self, wire: Wire) -> list[Cell]:
+    def _search(self, wire: Wire, haste: int) -> list[Cell]:
+        """Nothing if the steps run out. More `haste` takes fewer, and may miss the best way."""
         first = (*wire.start, 0)
         costs, before = {first: 0}, dict[_Step, _Step]()
         queue = [(0, 0, first)]
@@ -80,7 +81,7 @@ class Router:
             for following, price in self._moves(step, wire):
                 if (cost := price - negative) < costs.get(following, cost + 1):
                     costs[following], before[following] = cost, step
-                    heapq.heappush(queue, (cost + _estimate(following, wire.end), -cost, following))
+                    heapq.heappush(queue, (cost + haste * _estimate(following, wire.end), -cost, following))
         return []
 
     def _moves(self, step: _Step, wire: Wire) -> Iterable[tuple[_Step, int]]:

@@ -79,7 +79,7 @@ SYMBOLS = {
     ),
     "mixer": Symbol([(-8, -10), (9, 0), (-8, 10)]),
     "splitter": Symbol([(-9, 0), (8, -10), (8, 10)]),
-    "pipe": Symbol(_box(7, 3)),
+    "pipe": Symbol(_box(8, 4)),
 }
 
 _LIGHT = re.compile("top|vap|gas|distillate|overhead|light", re.IGNORECASE)

@@ -1,5 +1,6 @@
-"""A design alone: without what it lacks, and with one line where a stream only passes through."""
+"""Fewer things to draw: one line where a stream only passes through, and nothing that a design lacks."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 from procsyn_plugins.drawing.flowsheet import Block, End, Flowsheet, Line
@@ -8,16 +9,38 @@ from procsyn_plugins.drawing.state import State
 _JUNCTIONS = ("mixer", "splitter", "pipe")
 
 
+def without_manifolds(sheet: Flowsheet) -> Flowsheet:
+    """With lines in place of each section that holds only several pipes. As a box it would knot them."""
+    draft = _Draft(list(sheet.lines), State(sheet, None, {}))
+    holders, pipes = {block.parent for block in sheet.blocks}, Counter(line.section for line in sheet.lines)
+    blocks = [
+        block
+        for block in sheet.blocks
+        if block.name in holders or pipes[block.name] < 2 or block.bypass or not draft.dissolve(block)
+    ]
+    return Flowsheet(tuple(blocks), tuple(draft.lines))
+
+
+def present(sheet: Flowsheet, state: State) -> Flowsheet:
+    """The lines in use, the units that are there or are bypassed, and the sections that hold any of these."""
+    lines = tuple(filter(state.uses, sheet.lines))
+    names = {unit for line in lines for unit, _ in (line.source, line.target)}
+    for block in reversed(sheet.blocks):
+        if state.has(block) or block.name in names:
+            names |= {block.name, block.parent}
+    return Flowsheet(tuple(block for block in sheet.blocks if block.name in names), lines)
+
+
 def tidied(sheet: Flowsheet, state: State) -> Flowsheet:
-    """The units that are present, and the lines in use."""
-    lines = [line for line in sheet.lines if state.uses(line)]
+    """What is `present`, without the junctions and sections that do nothing in this design."""
+    lines = list(sheet.lines)
     joined = {unit for line in lines for unit, _ in (line.source, line.target)}
     draft, kept = _Draft(lines, state), list[Block]()
     for block in reversed(sheet.blocks):  # a section's units before the section
         if any(other.parent == block.name for other in kept):
             kept.append(block)
         elif block.name not in joined:
-            kept += [block] * (state.has(block) and block.symbol not in _JUNCTIONS and not block.is_section)
+            kept += [block] * (block.symbol not in _JUNCTIONS and not block.is_section)
         elif not draft.dissolve(block):
             kept.append(block)
     return Flowsheet(tuple(reversed(kept)), tuple(draft.lines))
