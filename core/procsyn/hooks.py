@@ -179,3 +179,18 @@ def procsyn_draw(subject: Problem | Design, kind: str, absent: bool) -> bytes | 
 @hookspec
 def procsyn_report(result: Result) -> Iterable[Any] | None:
     """Rich renderables for the terminal."""
+
+
+@hookspec
+def procsyn_files(result: Result) -> Mapping[str, str | bytes] | None:
+    """Further files for ``--out``, by name. They are asked for once result.json is written."""
+
+
+@hookspec
+def procsyn_sections(result: Result) -> Iterable[Any] | None:
+    """Each `procsyn_plugins.reports.Section` that report.html shows for the whole run."""
+
+
+@hookspec
+def procsyn_design_sections(design: Design, result: Result) -> Iterable[Any] | None:
+    """Each one that it shows while this design is chosen."""

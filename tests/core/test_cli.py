@@ -54,7 +54,11 @@ def test_json_is_alone_on_standard_output_and_equals_the_saved_result(tmp_path):
     done = procsyn_command("run", plant_file(tmp_path), "--json", "--out", tmp_path / "new" / "out")
     result = json.loads(done.stdout)
     assert result == json.loads((tmp_path / "new" / "out" / "result.json").read_text())
-    assert {path.name for path in (tmp_path / "new" / "out").iterdir()} == {"result.json", "solves.jsonl"}
+    assert {path.name for path in (tmp_path / "new" / "out").iterdir()} == {
+        "result.json",
+        "report.html",
+        "solves.jsonl",
+    }
     assert "more chatter" in done.stderr
     expected = {
         "format_version": 1,

@@ -8,7 +8,7 @@ from typing import Any
 
 from procsyn.cli.console import BAD_INPUT, FOUND, NOT_FOUND, console, stdout_to_stderr
 from procsyn.cli.progress import ProgressLine
-from procsyn.cli.saving import prepare, save_all
+from procsyn.cli.saving import prepare, save_all, save_further
 from procsyn.errors import ProblemError
 from procsyn.loading import load
 from procsyn.pipeline import solve
@@ -44,6 +44,8 @@ def run_command(request: Request, how: Mapping[str, Any], out: Path | None, as_j
         result = solve(problem, **arguments, **how, out=out, plugins=[progress])
         result = replace(result, options={"target": request.target, **result.options})
         saved = out is None or save_all(out, {"result.json": result.to_json() + "\n"})
+        if out and saved:
+            save_further(out, result)
         sections = (
             [] if as_json else [part for parts in Registry().call("report", result=result) for part in parts]
         )

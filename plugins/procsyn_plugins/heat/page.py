@@ -27,9 +27,9 @@ def page_sections(heat: Mapping[str, Any]) -> Iterator[Section]:
         else f"The pinch is at {degrees(least.pinch)} on the hot side."
     )
     told = (
-        f"At an approach of {amount(least.approach)} K, these streams can exchange {kilowatts(least.recovery)}. "
-        f"They then need {kilowatts(least.hot_utility)} of heating and {kilowatts(least.cold_utility)} of "
-        f"cooling. {pinch}"
+        f"At an approach of {amount(least.approach)} K, the streams can exchange "
+        f"{kilowatts(least.recovery)}. They then need {kilowatts(least.hot_utility)} of heating and "
+        f"{kilowatts(least.cold_utility)} of cooling. {pinch}"
     )
     headers = ["stream", "type", ("supply", "K"), ("target", "K"), ("duty", "kW")]
     rows = [[row[key] for key in ("name", "type", "supply", "target", "duty")] for row in heat["streams"]]

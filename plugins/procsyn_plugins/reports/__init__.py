@@ -1,17 +1,29 @@
-"""The result as it is shown in a terminal."""
+"""The result as it is shown in a terminal and in ``report.html``.
+
+The page is imported on first use, since every run loads the hooks that lie here.
+"""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rich.text import Text
 
-from procsyn import Result, Status, Stop, hookimpl
+from procsyn import Design, Result, Status, Stop, hookimpl
+from procsyn.lazy import on_first_use as _on_first_use
 from procsyn.terminal import literal
 from procsyn_plugins.reports.equipment import cost_table, equipment_table, variable_table
 from procsyn_plugins.reports.ranking import ranking
 from procsyn_plugins.reports.refinement import comparison
 from procsyn_plugins.reports.streams import is_rigorous, stream_tables
 from procsyn_plugins.reports.tables import figure
+
+if TYPE_CHECKING:
+    from procsyn_plugins.reports.parts import Chart, Figure, Section, Table
+    from procsyn_plugins.reports.saving import save_report
+
+__all__ = ["Chart", "Figure", "Section", "Table", "save_report"]
+
+__getattr__ = _on_first_use(__name__, {"parts": "Chart Figure Section Table", "saving": "save_report"})
 
 _STATUS = {
     Status.OPTIMAL: "proven best",
@@ -51,6 +63,30 @@ def procsyn_report(result: Result) -> Iterator[Any]:
             yield equipment_table(best)
         if best.costs:
             yield cost_table(best.costs, result.measures.get("cost", ""))
+
+
+@hookimpl
+def procsyn_files(result: Result) -> dict[str, str]:
+    """``report.html``."""
+    from procsyn_plugins.reports.saving import NAME, report_or_excuse
+
+    return {NAME: report_or_excuse(result)}
+
+
+@hookimpl
+def procsyn_sections(result: Result) -> Iterator["Section"]:
+    """The refinement, the search and the options."""
+    from procsyn_plugins.reports.page.builtin import of_run
+
+    yield from of_run(result)
+
+
+@hookimpl
+def procsyn_design_sections(design: Design, result: Result) -> Iterator["Section"]:
+    """Streams, equipment, costs, the specifications that bind, and profiles."""
+    from procsyn_plugins.reports.page.builtin import of_design
+
+    yield from of_design(design, result)
 
 
 def _summary(result: Result) -> Text:

@@ -18,13 +18,13 @@ def equipment_table(design: Design) -> Table:
     units = [unit for unit in design.variables if unit in ("", *design.units) and not is_in_network(unit)]
     for unit in units[:MOST_ROWS]:
         entries = design.variables[unit]
-        repeats = _declarations_of_heat(entries)
+        repeats = declarations_of_heat(entries)
         shown = (_told(name, **entry) for name, entry in entries.items() if name not in repeats)
         table.add_row(literal(unit), literal(", ".join(shown)))
     return with_remainder(table, len(units))
 
 
-def _declarations_of_heat(entries: Mapping[str, Any]) -> set[str]:
+def declarations_of_heat(entries: Mapping[str, Any]) -> set[str]:
     """What a unit declares for heat integration repeats its duties and its streams' temperatures."""
     declared = [name.removesuffix(" supply") for name in entries if name.endswith(" supply")]
     temperatures = {f"{name} {end}" for name in declared for end in ("supply", "target")}

@@ -29,7 +29,7 @@ def is_rigorous(design: Design) -> bool:
 def stream_tables(design: Design, measures: Mapping[str, str]) -> Iterator[Table]:
     """One table, or several if there are many components."""
     rows: Mapping[str, Mapping[str, Any]] = design.stream_rows
-    rows = _without_repeats(rows) if is_rigorous(design) else rows
+    rows = without_repeats(rows) if is_rigorous(design) else rows
     columns = [
         key for key in dict.fromkeys(key for row in rows.values() for key in row) if key not in _NOT_SHOWN
     ]
@@ -69,7 +69,7 @@ def _cell(number: float | None, largest: float) -> str:
     return f"{number:,.{decimals}f}" if abs(number) >= 10.0**-decimals else f"{number:.0e}"
 
 
-def _without_repeats(rows: Mapping[str, Mapping[str, Any]]) -> dict[str, Mapping[str, Any]]:
+def without_repeats(rows: Mapping[str, Mapping[str, Any]]) -> dict[str, Mapping[str, Any]]:
     """A template's pipes pass one stream on many times, or are empty. The outermost name stands for all."""
     smallest = NEGLIGIBLE * max(row.get("total", 0) for row in rows.values())
 

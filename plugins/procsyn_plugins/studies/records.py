@@ -29,7 +29,7 @@ def finished_from(record: Record) -> Finished:
     """The reverse. A damaged record raises what the journal takes for damage."""
     data = record["result"]
     designs = [
-        replace(_design(design), point=_start(point))
+        replace(_design(design), point=_start(point), superstructure=data.get("superstructure"))
         for design, point in zip(data["designs"], record["points"], strict=True)
     ]
     parsed = {"status": Status(data["status"]), "stop": Stop(data["stop"]), "designs": designs}

@@ -20,7 +20,7 @@ _MOST_LINES = 20
 
 def sections(study: Sweep | Front) -> Iterator[Any]:
     """The heading, the table and its legend, and the findings in words."""
-    title, count = _heading(study)
+    title, count = heading(study)
     lines = [f"{count} in {study.seconds:.1f} s.", *filter(None, [_STOP.get(study.stop)]), *study.notes]
     yield Text("\n").join(
         [literal(f"{study.problem}: {title}".removeprefix(": "), "bold"), *map(literal, lines)]
@@ -32,18 +32,20 @@ def sections(study: Sweep | Front) -> Iterator[Any]:
     if study.structures:
         yield _legend(study)
     yield _lines(study.summary)
-    if conflicts := _conflicts(study):
+    if conflicts := conflicts_of(study):
         yield _lines(["Where there is no design, these seem to conflict:", *(f"  - {c}" for c in conflicts)])
 
 
-def _heading(study: Sweep | Front) -> tuple[str, str]:
+def heading(study: Sweep | Front) -> tuple[str, str]:
+    """What is set against what, and how much was solved."""
     if isinstance(study, Front):
         return f"{study.first['name']} against {study.second['name']}", "Searched"
     title = f"{study.objective['name']} against {' and '.join(study.parameters)}"
     return title, f"Solved {len(study.points)} of {counted(study.planned, 'point')}"
 
 
-def _conflicts(study: Sweep | Front) -> list[str]:
+def conflicts_of(study: Sweep | Front) -> list[str]:
+    """Of the points without a design."""
     if isinstance(study, Front):
         return list(dict.fromkeys(text for miss in study.failed for text in miss["conflicts"]))
     return list(dict.fromkeys(text for point in study.points for text in point.result.conflicts))

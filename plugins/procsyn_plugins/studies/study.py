@@ -8,6 +8,7 @@ import json
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from procsyn import Design, Stop
@@ -93,7 +94,9 @@ class Study(ABC):
         data |= {"stop": self.stop, "summary": self.summary, "structures": self.structures}
         data |= self._findings()
         data |= {key: getattr(self, key) for key in ("warnings", "notes", "seconds", "options", "versions")}
-        return json.dumps(data, indent=2, allow_nan=False, default=_plain)
+        graphs: list[Any] = []  # filled as the designs are written, and written after them
+        data["superstructures"] = graphs
+        return json.dumps(data, indent=2, allow_nan=False, default=partial(_plain, graphs))
 
 
 def quantity_columns(designs: Sequence[Design | None], without: Sequence[str] = ()) -> list[Column]:
@@ -124,5 +127,10 @@ def _inert(cell: Cell) -> Cell:
     return f"'{text}" if text.lstrip().startswith(_FORMULA) else text
 
 
-def _plain(thing: object) -> Any:
-    return as_data(thing) if isinstance(thing, Design) else str(thing)
+def _plain(graphs: list[Any], thing: object) -> Any:
+    """A design names its graph by a place in `graphs`. Most points have the same one."""
+    if not isinstance(thing, Design):
+        return str(thing)
+    if thing.superstructure not in graphs:
+        graphs.append(thing.superstructure)
+    return as_data(thing) | {"superstructure": graphs.index(thing.superstructure)}

@@ -1,0 +1,1 @@
+"""``report.html``: one file, made from a result alone."""
