@@ -8,7 +8,7 @@ from procsyn_plugins.units import Column, Compressor, Cooler
 _CUTS = ("ethylene", "propylene", "heavies")
 _RECOVERY = Range(0.999, 0.999)  # of each key; a bare value would be only the least
 _PRESSURE_DROP = 1e5  # Pa, from the condenser to the reboiler
-_WATER_COOLED = "315 K"
+_WATER_COOLED = "313 K"  # the cooling water and its approach
 _LEAST_RATIO = 1.1
 
 
