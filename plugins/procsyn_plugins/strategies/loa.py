@@ -2,18 +2,18 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import ClassVar
 
-from procsyn import Outcome, ProblemError, Search, Stop
-from procsyn.search import Row, Structure
+from procsyn import Outcome, ProblemError, Search, Solution, Stop
+from procsyn.search import Row, Structure, Vector
 from procsyn_plugins.strategies.masters.outer import Master
 from procsyn_plugins.strategies.masters.structures import StructureProblem
 from procsyn_plugins.strategies.proofs import unsolved
 
-_FAILURES_BEFORE_ENVELOPES, _FAILURES_PER_MISS = 3, 10
+FAILURES_BEFORE_ENVELOPES, _FAILURES_PER_MISS = 3, 10
 _MOST_EXAMINED = 5
 """Top designs whose neighbours are solved."""
 _COVER_ATTEMPTS = 3
@@ -100,7 +100,7 @@ class _LoaRun:
         """Solve proposals while the master expects one to enter the top designs, and some do."""
         misses = failures = 0
         while misses < self._options.patience and self._iterations < self._options.max_iterations:
-            if failures >= _FAILURES_BEFORE_ENVELOPES and not self._has_envelopes:
+            if failures >= FAILURES_BEFORE_ENVELOPES and not self._has_envelopes:
                 self._has_envelopes = True  # a failure leaves no tangent, so the master needs other knowledge
                 self._master = self._new_master()
             to_beat = self._search.cutoff()
@@ -127,18 +127,35 @@ class _LoaRun:
         return bool(new)
 
 
+class Cover:
+    """The set-covering problem, which asks for units with nonlinear equations that have no tangents yet."""
+
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self.problem = StructureProblem(search, search.linear_model())
+        self._wanted = Counter(dict.fromkeys(self.problem.model.nonlinear, _COVER_ATTEMPTS))
+
+    def propose(self) -> Structure | None:
+        """The structure with the most of them. None if there is none, unless nothing is solved yet."""
+        problem, is_first = self.problem, not self._search.solved()
+        if not (is_first or self._wanted):
+            return None
+        problem.milp.set_costs({column: -float(self._wanted[column]) for column in problem.model.nonlinear})
+        proposal = problem.propose()
+        return proposal.structure if proposal and (is_first or self._held(problem.milp.point)) else None
+
+    def learn(self, solution: Solution, point: Sequence[float] | Vector) -> None:
+        """Exclude a solved structure. `point` has its values of the discrete columns."""
+        converged = solution.outcome is Outcome.CONVERGED
+        self._wanted -= Counter(dict.fromkeys(self._held(point), _COVER_ATTEMPTS if converged else 1))
+        self.problem.exclude(solution.structure)
+
+    def _held(self, point: Sequence[float] | Vector) -> list[int]:
+        return [column for column in self._wanted if point[column] > 0.5]
+
+
 def cover(search: Search, until_first_design: bool = False) -> None:
     """Solve a few structures that between them hold every unit with nonlinear equations."""
-    model = search.linear_model()
-    problem = StructureProblem(search, model)
-    wanted = Counter(dict.fromkeys(model.nonlinear, _COVER_ATTEMPTS))
-    while not search.solved() or (wanted and not (until_first_design and search.ranked())):
-        problem.milp.set_costs({column: -float(wanted[column]) for column in model.nonlinear})
-        proposal = problem.propose()
-        held = [column for column in wanted if proposal and problem.milp.point[column] > 0.5]
-        if proposal is None or (search.solved() and not held):
-            return
-        solution = search.solve(proposal.structure)
-        problem.exclude(proposal.structure)
-        converged = solution.outcome is Outcome.CONVERGED
-        wanted -= Counter(dict.fromkeys(held, _COVER_ATTEMPTS if converged else 1))
+    covering = Cover(search)
+    while not (until_first_design and search.ranked()) and (structure := covering.propose()) is not None:
+        covering.learn(search.solve(structure), covering.problem.milp.point)
