@@ -35,11 +35,23 @@ def normal_form(
     return _Writer(program, analysis, points, hull).write(run)
 
 
+def unscaled_form(
+    program: Program, analysis: Analysis, hull: bool, run: Run
+) -> tuple[NormalForm, list[tuple[Any, int]]]:
+    """The same in the variables' own measures; and each constraint that comes from a row, with that row."""
+    writer = _Writer(program, analysis, [], hull, scaled=False)
+    return writer.write(run), writer.origins
+
+
 class _Writer:
-    def __init__(self, program: Program, analysis: Analysis, points: Sequence[Vector], hull: bool) -> None:
+    def __init__(
+        self, program: Program, analysis: Analysis, points: Sequence[Vector], hull: bool, scaled: bool = True
+    ) -> None:
+        self.origins: list[tuple[Any, int]] = []
+        self._row: int | None = None
         self._program, self._analysis, self._hull = program, analysis, hull
         self._count = count = len(program.variables)
-        self._sizes = gentle(analysis.sizes(points)[: count + 1])
+        self._sizes = gentle(analysis.sizes(points)[: count + 1]) if scaled else np.ones(count + 1)
         self._bounds = analysis.bounds().at(np.arange(count))
         self._reference = points[0] if points else program.start
         self._slopes = np.nan_to_num(abs(program.derivatives(self._reference)[1]), posinf=0.0)
@@ -64,6 +76,7 @@ class _Writer:
         for row in range(program.objective + 1):
             run.checkpoint()
             if not is_logic(program, row) and program.switch(row) in self._analysis.boxes:
+                self._row = row
                 self._add_row(row)
         start = self._bounds.clip(self._reference)
         for column, (low, high) in enumerate(zip(*self._bounds, strict=True)):
@@ -151,7 +164,9 @@ class _Writer:
                 if self._hull or math.isfinite(limit):
                     self._require_bound(column, side)
         if math.isfinite(lower) or math.isfinite(upper):
-            block.rows.add(body == lower if lower == upper else (finite(lower), body, finite(upper)))
+            added = block.rows.add(body == lower if lower == upper else (finite(lower), body, finite(upper)))
+            if self._row is not None:
+                self.origins.append((added, self._row))
 
     def _never(self, when: int | None) -> Any:
         """A relation that rules out a Disjunct, or the whole model."""
@@ -218,7 +233,7 @@ class _Writer:
         if not math.isfinite(guess := program.box[side][column]):
             raise ProblemError(
                 f"Variable {name} has no {('lower', 'upper')[side]} bound, stated or implied. "
-                "This strategy needs it. Give it one, or use the strategy auto, gloa or loa."
+                "Big-M and hull need it. Give it one, or solve with the strategy auto, gloa or loa."
             )
         self._bounds[side][column] = guess
         self._guessed.append(f"a bound on {name}")
