@@ -1,9 +1,12 @@
 """A design's composite curves and exchangers in report.html, from its saved `heat` in kW, K and m^2."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
 from typing import Any
 
+import matplotlib.figure
+
+from procsyn import Design
 from procsyn_plugins.canvas import svg
 from procsyn_plugins.heat.cascade import Point, Targets
 from procsyn_plugins.heat.pinch.curves import composite_curves, grand_composite_curve
@@ -18,7 +21,7 @@ _MOST_DRAWN = 200
 """Exchangers in a grid diagram."""
 
 
-def page_sections(heat: Mapping[str, Any]) -> Iterator[Section]:
+def page_sections(design: Design, heat: Mapping[str, Any]) -> Iterator[Section]:
     """The targets, and the network if there is one."""
     least = _targets(heat)
     pinch = (
@@ -36,7 +39,8 @@ def page_sections(heat: Mapping[str, Any]) -> Iterator[Section]:
     streams = Section("The hot and cold streams", [Table(headers, rows)], folded=True)
     yield Section("Composite curves", [told, *_curves(least), streams], order=55)
     if heat["exchangers"]:
-        yield Section("Exchanger network", [*_grid(heat), _exchangers(heat)], order=56)
+        order = 56 if design.stream_rows else 5  # for a table of streams the grid is the flowsheet
+        yield Section("Exchanger network", [*_grid(heat), _exchangers(heat)], order=order)
 
 
 def _targets(heat: Mapping[str, Any]) -> Targets:
@@ -54,9 +58,18 @@ def _curves(least: Targets) -> tuple[Figure, ...]:
     if not least.grand_composite:
         return ()
     return (
-        Figure(svg(composite_curves, least), "Where the curves overlap, heat can be recovered."),
-        Figure(svg(grand_composite_curve, least), "The heat that flows down past each temperature."),
+        Figure(svg(_small, composite_curves, least), "Where the curves overlap, heat can be recovered."),
+        Figure(svg(_small, grand_composite_curve, least), "The heat that flows down past each temperature."),
     )
+
+
+def _small(draw: Callable[[Targets], matplotlib.figure.Figure], least: Targets) -> matplotlib.figure.Figure:
+    """So that two stand side by side, and one can be read on a phone."""
+    figure = draw(least)
+    figure.set_size_inches(5.4, 4.6)
+    figure.legends[0].remove()
+    figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=9)
+    return figure
 
 
 def _grid(heat: Mapping[str, Any]) -> Iterator[Figure]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from procsyn import Design, Result, Status
 from procsyn.registry import Registry
+from procsyn_plugins.canvas import svg
 from procsyn_plugins.reports.page.cells import amount, counted
 from procsyn_plugins.reports.page.composing import MOST_DESIGNS, Page, Pane, faults, pane
 from procsyn_plugins.reports.page.search import settings
@@ -14,6 +15,7 @@ from procsyn_plugins.reports.parts import Bullets, Chooser, Figure, Part, Sectio
 from procsyn_plugins.studies.front import Front, FrontPoint
 from procsyn_plugins.studies.grid import Sweep, SweepPoint
 from procsyn_plugins.studies.labels import in_words
+from procsyn_plugins.studies.plots import compact_plot
 from procsyn_plugins.studies.sections import conflicts_of, heading
 
 _MOST_LINES = 20
@@ -34,7 +36,9 @@ def study_page(study: Sweep | Front, registry: Registry) -> Page:
         )
         if lines
     ]
-    plot = Section("Sweep" if is_sweep else "Pareto front", [Figure(study.to_svg(), title), *_legend(study)])
+    plot = Section(
+        "Sweep" if is_sweep else "Pareto front", [Figure(svg(compact_plot, study), title), *_legend(study)]
+    )
     return Page(
         f"{study.problem}: {title}".removeprefix(": "),
         "Sweep report" if is_sweep else "Trade-off report",

@@ -21,7 +21,7 @@ from procsyn_plugins.studies.study import Study
 
 _PALETTE = [colormaps["tab10"](index)[:3] for index in (0, 1, 2, 3, 4, 5, 6, 8, 9)]  # grey is for no design
 _NO_DESIGN = {Status.INFEASIBLE: ("x", "proven infeasible"), Status.UNKNOWN: ("+", "no design found")}
-_MOST_IN_LEGEND, _MOST_TICKS, _WIDTH = 12, 11, 95
+_MOST_IN_LEGEND, _MOST_TICKS, _WIDTH, _NARROW = 12, 11, 95, 60
 _PALE = "#e6e6e6"
 
 
@@ -44,6 +44,17 @@ def front_plot(front: Front) -> Figure:
     misses = [(miss["limit"], miss["status"]) for miss in front.failed if miss["limit"] is not None]
     _mark_misses(axes, misses)
     return _with_legend(figure, front, [status for _, status in misses])
+
+
+def compact_plot(study: Sweep | Front) -> Figure:
+    """Either plot, narrow enough to be read on a phone."""
+    figure = sweep_plot(study) if isinstance(study, Sweep) else front_plot(study)
+    figure.set_size_inches(5.4, 3.9)
+    title = figure.axes[0].get_title("left").removeprefix(f"{label(study.problem)}: ")
+    figure.axes[0].set_title(title, loc="left", fontweight="bold")
+    for text in (text for legend in figure.legends for text in legend.get_texts()):
+        text.set_text(textwrap.fill(text.get_text(), _NARROW, max_lines=2, placeholder=" …"))
+    return figure
 
 
 def _curve(sweep: Sweep) -> Figure:

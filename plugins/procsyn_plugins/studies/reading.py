@@ -1,10 +1,11 @@
 """From the result.json of a sweep or a front back to the study."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationError, model_validator
 
 from procsyn import Design, ProblemError, Result, Status, Stop
 from procsyn.saved import reading, shapes
@@ -122,18 +123,27 @@ def read_saved(path: Path) -> Result | Sweep | Front:
     """Whichever the file holds. A `ProblemError` names the file if it is damaged or of a newer format."""
     try:
         data = reading._parsed(reading._content(path))
-    except ProblemError:
-        data = None
-    if not isinstance(data, dict) or "study" not in data:
+        if is_study := isinstance(data, dict) and "study" in data:
+            _check(data)
+    except ProblemError as error:
+        raise ProblemError(f"Cannot read {path}: {error}") from None
+    if not is_study:
         return Result.load(path)
     shared = {key: data[key] for key in _OF_ALL} | {"stop": Stop(data["stop"])}
     return _sweep(data, shared) if data["study"] == "sweep" else _front(data, shared)
 
 
-def _shape_of(data: Mapping[str, Any]) -> type[shapes._Shape] | None:
-    if "study" not in data:
-        return None
-    return _Sweep if data["study"] == "sweep" else _Front
+def _check(data: Mapping[str, Any]) -> None:
+    reading._check_kind({"format_version": data.get("format_version"), "designs": []})
+    reading._check_values(data, ())
+    try:
+        (_Sweep if data["study"] == "sweep" else _Front).model_validate(data)
+    except ValidationError as error:
+        first = error.errors(include_url=False, include_input=False)[0]
+        fault = re.sub("^(Input|Value error,)", "It", first["msg"]).replace(
+            "Field required", "The key is missing"
+        )
+        raise reading._damaged(reading._named(first["loc"]), fault) from None
 
 
 def _sweep(data: Mapping[str, Any], shared: dict[str, Any]) -> Sweep:

@@ -63,11 +63,10 @@ def flowsheet(result: Result, design: Design, other: Design, name: str) -> Secti
 
 
 def _inline(svg: bytes, new: Collection[str]) -> str:
-    """Without namespaces, which HTML supplies, and without ids, which would repeat from one to the next."""
+    """With the `new` units marked, and without namespaces, which HTML supplies."""
     root = ElementTree.fromstring(svg)
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
-        element.attrib.pop("id", None)
         if element.get("data-unit") in new:
             element.set("data-new", "")
     return ElementTree.tostring(root, encoding="unicode")

@@ -69,17 +69,17 @@ def equipment(result: Result, design: Design) -> Section | None:
     """Each unit's sizes, duties and settings; or the variables of a Pyomo model."""
     if not design.stream_rows and not design.costs and set(design.variables) <= {""}:
         return _variables(design)
-    tables = []
+    tables, noise = [], _noise(design)
     for unit, entries in design.variables.items():
         repeats = declarations_of_heat(entries)
-        rows = [_row(name, entry) for name, entry in entries.items() if name not in repeats]
+        rows = [_row(name, entry, noise) for name, entry in entries.items() if name not in repeats]
         if rows and not is_in_network(unit) and not unit.endswith(".curve"):
             tables.append(Sheet(unit or "shared variables", rows))
     return Section("Equipment", tables, order=30) if tables else None
 
 
 def _variables(design: Design) -> Section | None:
-    rows = [_row(name, entry)[:2] for name, entry in design.variables.get("", {}).items()]
+    rows = [_row(name, entry, {})[:2] for name, entry in design.variables.get("", {}).items()]
     tables = [
         Table(["active Disjunct"], [[name] for name in design.units]),
         Table(["discrete variable", "value"], [list(pair) for pair in design.choices.items()]),
@@ -89,9 +89,20 @@ def _variables(design: Design) -> Section | None:
     return Section("Variables", shown, order=30) if shown else None
 
 
-def _row(name: str, entry: Mapping[str, Any]) -> list[str]:
-    value = entry["value"]
-    return [name, number(value) if isinstance(value, int | float) else str(value), entry["measure"]]
+def _noise(design: Design) -> dict[str, float]:
+    """For each unit of measure, the solver's tolerance beside the largest value in it."""
+    noise: dict[str, float] = defaultdict(float)
+    for entry in (entry for entries in design.variables.values() for entry in entries.values()):
+        if entry["measure"] and not isinstance(entry["value"], str):
+            noise[entry["measure"]] = max(noise[entry["measure"]], NEGLIGIBLE * abs(entry["value"]))
+    return noise
+
+
+def _row(name: str, entry: Mapping[str, Any], noise: Mapping[str, float]) -> list[str]:
+    value, measure = entry["value"], entry["measure"]
+    if not isinstance(value, str):
+        value = number(value if abs(value) > noise.get(measure, 0.0) else 0.0)
+    return [name, value, measure]
 
 
 def profiles(result: Result, design: Design) -> Section | None:

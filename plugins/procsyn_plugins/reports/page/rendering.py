@@ -15,8 +15,9 @@ from procsyn_plugins.reports.page.composing import Page
 _PACKAGE = "procsyn_plugins.reports.page"
 _UNSHOWABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 """Control characters, and those that would turn the text around them."""
-_LONG_WORD = re.compile(r"\S{22}")
-_JOINT = re.compile(r"(?<=[.|_,])(?=[^\W\d])")
+_LONG_WORD = 20
+_ARROW = Markup('<span class="arrow">-&gt;</span>')
+_JOINT = re.compile(r"(?<=[.|,])(?=[^\W\d])")
 
 
 def html(page: Page) -> str:
@@ -45,5 +46,9 @@ def _templates() -> Environment:
 
 
 def _breakable(text: str) -> str:
-    """A long name, such as that of a nested unit, wraps at its dots before it does within a word."""
-    return Markup("<wbr>").join(_JOINT.split(text)) if _LONG_WORD.search(text) else text
+    """A long name, such as that of a nested unit, may wrap at its dots. An arrow stays whole."""
+
+    def marked(word: str) -> str:
+        return Markup("<wbr>").join(_JOINT.split(word)) if len(word) > _LONG_WORD else word
+
+    return Markup(" ").join(_ARROW if word == "->" else marked(word) for word in text.split(" "))

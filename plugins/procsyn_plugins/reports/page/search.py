@@ -8,7 +8,7 @@ from procsyn_plugins.reports.page.cells import counted, number
 from procsyn_plugins.reports.parts import Chart, Part, Section, Table
 from procsyn_plugins.reports.ranking import listed
 
-_SIDES = {"lower": "lower limit", "upper": "upper limit", "equal": "its value"}
+_SIDES = {"lower": "at least", "upper": "at most", "equal": ""}
 _OUTCOMES = {"infeasible": "proven infeasible", "not_converged": "not converged"}
 _FOLDED_FROM = 12
 _FAR = 10
@@ -19,20 +19,19 @@ def binding(result: Result, design: Design) -> Section | None:
     """The specifications that it just meets."""
     if not design.binding:
         return None
-    rows = [
-        [
-            ": ".join(filter(None, (entry["owner"], entry["text"]))),
-            _SIDES[entry["side"]],
-            _marginal_cost(entry["marginal_cost"], entry["measure"]),
-        ]
-        for entry in design.binding
-    ]
+    rows = [[_asked(one), _marginal_cost(one["marginal_cost"], one["measure"])] for one in design.binding]
+    name = "marginal cost" if result.sense == "min" else "marginal value"
     meaning = (
-        f"The marginal cost is the rise in {result.objective_name} if the specification's number rises by "
-        "one. It holds for small changes, and for this structure."
+        f"The {name} is the change in {result.objective_name} if the specification's number rises by one. "
+        "It holds for small changes, and for this structure."
     )
-    table = Table(["specification", "held at", "marginal cost"], rows)
-    return Section("Specifications that bind", [meaning, table], order=45)
+    return Section("Specifications that bind", [meaning, Table(["specification", name], rows)], order=45)
+
+
+def _asked(entry: Mapping[str, Any]) -> str:
+    """With the end that holds, if the text does not tell."""
+    text, side = ": ".join(filter(None, (entry["owner"], entry["text"]))), entry["side"]
+    return text if _SIDES[side] in text else f"{text} (at the {side} limit)"
 
 
 def _marginal_cost(cost: float | None, measure: str) -> str:

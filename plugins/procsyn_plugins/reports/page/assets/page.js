@@ -3,7 +3,7 @@
 const all = (selector, within = document) => [...within.querySelectorAll(selector)];
 const menu = document.getElementById("design");
 const contents = document.getElementById("contents");
-const isWide = matchMedia("screen and (min-width: 1000px)");
+const isWide = matchMedia("screen and (min-width: 1100px)");
 document.documentElement.classList.add("live");
 
 function showDesign(number) {
@@ -15,7 +15,7 @@ function showDesign(number) {
 
 // Keep the chapter that is being read in its place, so that two designs can be compared by flipping.
 function switchDesign(number) {
-  const isInView = (chapter) => chapter.offsetParent && chapter.getBoundingClientRect().bottom > 80;
+  const isInView = (chapter) => chapter.offsetParent && chapter.getBoundingClientRect().bottom > 100;
   const before = all(".chapter").find(isInView);
   const top = before?.getBoundingClientRect().top;
   showDesign(number);
@@ -46,6 +46,7 @@ function zoom(view, step) {
   const before = picture.getBoundingClientRect().width;
   if (step === "fit") view.style.setProperty("--width", "min(100%, var(--natural))");
   else view.style.setProperty("--width", `${Math.min(Math.max(before * step, 200), 40000)}px`);
+  view.classList.toggle("zoomed", step !== "fit");
   const factor = picture.getBoundingClientRect().width / before;
   view.scrollLeft = (view.scrollLeft + view.clientWidth / 2) * factor - view.clientWidth / 2;
   view.scrollTop = (view.scrollTop + view.clientHeight / 2) * factor - view.clientHeight / 2;
