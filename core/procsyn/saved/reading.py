@@ -36,13 +36,22 @@ def read_result(path: Path) -> Result:
 def result_from(data: Mapping[str, Any]) -> Result:
     """The result in a sound JSON document."""
     designs = [_design(design, data.get("superstructure")) for design in data["designs"]]
-    parsed = {"status": Status(data["status"]), "stop": Stop(data["stop"]), "designs": designs}
+    parsed: dict[str, Any] = {
+        "status": Status(data["status"]),
+        "stop": Stop(data["stop"]),
+        "designs": designs,
+    }
     return Result(**_known(Result, data) | parsed)
 
 
 def _design(data: Mapping[str, Any], graph: Mapping[str, Any] | None) -> Design:
     scenarios = {name: _design(inner, graph) for name, inner in data.get("scenarios", {}).items()}
-    parsed = {"stream_rows": data["streams"], "scenarios": scenarios, "superstructure": graph, "point": {}}
+    parsed: dict[str, Any] = {
+        "stream_rows": data["streams"],
+        "scenarios": scenarios,
+        "superstructure": graph,
+        "point": {},
+    }
     return Design(**_known(Design, data) | parsed)
 
 

@@ -77,11 +77,11 @@ class Binding:
             label = program.model.label(component)
             if label.limits is None and not label.specification:
                 continue
-            ends = program.limits.at(entry) if is_row else program.declared.at(column)
+            low, high = map(float, program.limits.at(entry) if is_row else program.declared.at(column))
             sides = {"lower": linearized.at_lower[entry], "upper": linearized.at_upper[entry]}
             limits = label.limits
             if limits is None:
-                limits = tuple(self._written(component, label.text, *map(float, ends), is_row))
+                limits = tuple(self._written(component, label.text, low, high, is_row))
             is_plain = is_row and label.limits is not None  # such a row has one side, whichever it is
             yield from (_Met(entry, label.owner, x) for x in limits if is_plain or sides.get(x.side, True))
 

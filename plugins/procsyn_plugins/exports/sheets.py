@@ -70,13 +70,15 @@ def _streams(ranked: _Ranked, measures: Mapping[str, str]) -> Sheet:
 def _equipment(ranked: _Ranked) -> Iterator[list[Cell]]:
     for rank, design in ranked:
         for unit, entries in design.variables.items():
-            yield from ([rank, unit, name, e["value"], e["measure"]] for name, e in entries.items())
+            for name, entry in entries.items():
+                yield [rank, unit, name, entry["value"], entry["measure"]]
 
 
 def _costs(ranked: _Ranked) -> Iterator[list[Cell]]:
     for rank, design in ranked:
         for unit, kinds in design.costs.items():
-            yield from ([rank, unit, kind, amount] for kind, amount in kinds.items())
+            for kind, amount in kinds.items():
+                yield [rank, unit, kind, amount]
 
 
 def _binding(ranked: _Ranked) -> Iterator[list[Cell]]:
