@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from pyomo.environ import exp
+from pyomo.environ import Constraint, exp
 from scipy.optimize import brentq
 
 import procsyn
@@ -72,6 +72,18 @@ def profile(design, name):
 
 def share(row, name):
     return row[name] / row["total"]
+
+
+def test_a_recovery_with_equal_ends_is_one_equation():
+    exact = Range(0.95, 0.95)
+    column = Column("light", "heavy", light_recovery=exact, heavy_recovery=exact, above_feed=5, below_feed=5)
+    plant = Superstructure(Textbook())
+    plant.connect(plant.add("feed", boiling(light=0.4, heavy=0.6)), plant.add("unit", column))
+    for end in ("top", "bottom"):
+        plant.connect(f"unit.{end}", plant.add(end, Product()))
+    model = procsyn.build_model(Problem(plant))
+    rows = [row for row in model.component_data_objects(Constraint) if "recovery" in row.name]
+    assert [row.equality for row in rows] == [True, True]
 
 
 @pytest.mark.parametrize(("efficiency", "vapour_fraction"), [(1, 0), (1, 0.5), (0.6, 0)])
