@@ -93,7 +93,8 @@ class ImportedFlowsheet:
         for unit in units_in(flowsheet):
             name, ports = self._source.name_of(unit, flowsheet), ports_of(unit)
             directions = {key: is_inlet(port) for key, port in ports.items()}
-            handle = self.graph.add(name, ImportedUnit(self._source, name, directions, utilities))
+            kind = type(unit).__name__.removeprefix("_Scalar").removesuffix("Data")
+            handle = self.graph.add(name, ImportedUnit(self._source, name, kind, directions, utilities))
             ends |= {id(port): (port, handle[key]) for key, port in ports.items()}
         open_ends = dict(ends)
         for arc in flowsheet.component_data_objects(Arc):

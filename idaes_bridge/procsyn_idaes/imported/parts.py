@@ -106,13 +106,16 @@ class BorrowedProperties(Borrowed, ReadProperties):
 
 
 class ImportedUnit(Adapter):
-    """A unit of the flowsheet."""
+    """A unit of the flowsheet. `type_name` is that of its IDAES model, for drawings."""
 
     may_be_free = True
 
-    def __init__(self, source: Source, name: str, directions: Mapping[str, bool], utilities: bool) -> None:
+    def __init__(
+        self, source: Source, name: str, type_name: str, directions: Mapping[str, bool], utilities: bool
+    ) -> None:
         super().__init__(None, utilities)
         self._source, self._name, self.directions = source, name, directions
+        self.type_name = type_name
 
     def make(self, holder: Any, workshop: Workshop) -> Any:
         block = workshop.resolved(self._source).units[self._name]

@@ -1,7 +1,6 @@
 """The few things that a picture is made of. Lengths are in pixels, and y runs downwards."""
 
 import re
-import textwrap
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
@@ -15,7 +14,7 @@ FONTS = ("Helvetica", "Arial", "Liberation Sans")
 
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _WIDTHS = dict.fromkeys(" .,:;'|!/\\()[]fijlrtI", 0.32) | dict.fromkeys("mwMW@%", 0.92)
-_MOST_LINES, _LONGEST_WORD = 4, 28
+_MOST_LINES, _LONGEST_WORD = 5, 28
 
 
 class Stroke(NamedTuple):
@@ -76,14 +75,17 @@ def width_of(text: str, size: float) -> float:
 
 
 def wrapped(name: str, letters: int) -> list[str]:
-    """A name in a few short lines. Only a very long one is cut.
+    """A name in a few short lines, which end at a blank or a bar if they can. Only a very long one is cut.
 
-    >>> wrapped("first stage compressor", 12)
-    ['first stage', 'compressor']
+    >>> wrapped("first stage compressor", 12), wrapped("benzene|toluene", 12)
+    (['first stage', 'compressor'], ['benzene|', 'toluene'])
     """
-    lines = [
-        line if len(line) <= max(letters, _LONGEST_WORD) else line[: _LONGEST_WORD - 1] + "…"
-        for part in name[: 20 * _LONGEST_WORD].splitlines()
-        for line in textwrap.wrap(part, letters, break_long_words=False, break_on_hyphens=False)
-    ]
+    lines = []
+    for part in name.splitlines():
+        lines.append("")
+        for word in re.findall(rf"[^\s|]{{1,{_LONGEST_WORD}}}\|?\s*|[\s|]", part):
+            if lines[-1].strip() and len(lines[-1] + word.rstrip()) > letters:
+                lines.append("")
+            lines[-1] += word
+    lines = [" ".join(line.split()) for line in lines if line.strip()]
     return lines if len(lines) <= _MOST_LINES else [*lines[: _MOST_LINES - 1], lines[_MOST_LINES - 1] + "…"]

@@ -22,11 +22,12 @@ _LANES = 12
 
 
 class Route(NamedTuple):
-    """The corners of a line, and the points at which it crosses another."""
+    """The corners of a line, the points at which it crosses another, and the step by which it joins one."""
 
     line: Line
     points: Sequence[Point]
     crossings: Sequence[Point]
+    mouth: Sequence[Point]
 
 
 @dataclass
@@ -123,9 +124,10 @@ class _Section:
         for line, wire, path in zip(self._lines, wires, paths, strict=True):
             start, end = (self._lead(e, shape, corners) for e in (line.source, line.target))
             points = list(map(pixels, path)) if line.is_bypass else [*start, *map(pixels, path), *end[::-1]]
-            shape.routes.append(
-                Route(line, _corners_of(points), list(map(pixels, router.crossings(wire, path))))
+            crossings, mouth = (
+                list(map(pixels, find(wire, path))) for find in (router.crossings, router.mouth)
             )
+            shape.routes.append(Route(line, _corners_of(points), crossings, mouth))
         return shape
 
     def _place(self) -> None:

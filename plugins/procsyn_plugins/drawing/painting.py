@@ -40,7 +40,7 @@ def paint(sheet: Flowsheet, state: State) -> Picture:
     right = max(x + GRID * shape.width for shape, (x, _), _ in placed) + _MARGIN
     bottom = max(y + GRID * shape.height for shape, (_, y), _ in placed) + _MARGIN
     routes = [
-        Route(route.line, moved(route.points, corner), moved(route.crossings, corner))
+        Route(route.line, *(moved(points, corner) for points in route[1:]))
         for shape, corner, _ in placed
         for route in shape.routes
     ]
@@ -132,9 +132,11 @@ class _Streams:
         return group
 
     def _arrows(self, route: Route) -> Iterator[list[Point]]:
-        """At the unit that it enters, and halfway along each long piece that runs back."""
+        """Where it enters a unit or joins a line, and halfway along each long piece that runs back."""
         if not (self._blocks[route.line.target[0]].is_section or route.line.is_bypass):
             yield _arrow(route.points[-1], 1)
+        if route.mouth:
+            yield _arrow(route.mouth[1], (complex(*route.mouth[1]) - complex(*route.mouth[0])) / GRID)
         for (x0, y), (x1, _) in pairwise(route.points):
             if x0 - x1 > _LONG:
                 yield _arrow(((x0 + x1) / 2, y), -1)
@@ -169,19 +171,15 @@ class _Streams:
             return wrapped(sections[0].removeprefix(f"{line.section}."), 24)
         block, port = self._blocks[line.source[0]], line.source[1]
         is_plain = block.symbol in ("column", "flash") and len(block.outlets) == 2
-        if (
-            len(block.outlets) < 2
-            or is_plain
-            or block.name == line.section
-            or (port,) in self._told[line.source]
-        ):
+        if len(block.outlets) < 2 or is_plain or block.is_section or (port,) in self._told[line.source]:
             return []
         self._told[line.source].add((port,))
         return [] if self._state.design else wrapped(port.replace("_", " "), 14)
 
 
-def _arrow(tip: Point, sign: int) -> list[Point]:
-    return moved([(0, 0), (-6 * sign, -2.6), (-6 * sign, 2.6)], tip)
+def _arrow(tip: Point, heading: complex) -> list[Point]:
+    corners = (heading * corner for corner in (0, -6 - 2.6j, -6 + 2.6j))
+    return moved([(corner.real, corner.imag) for corner in corners], tip)
 
 
 def _broken(route: Route) -> Iterator[list[Point]]:

@@ -17,7 +17,7 @@ from procsyn_plugins.drawing.figures import GRID
 Cell = tuple[int, int]
 
 _MOST_SPAN = 2000
-"""dot's time grows fast with the layers that its edges cross in all. Beyond this it is given only short ones."""
+"""dot's time grows fast with the layers that its edges cross in all. Past this it gets only short ones."""
 _LEAST_GAP, _WIDEST_GAP = 4, 16
 
 

@@ -7,12 +7,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 from matplotlib import font_manager, style
+from matplotlib.figure import Figure
 from matplotlib.ft2font import FT2Font
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.text import Text as Lettering
 from matplotlib.transforms import Affine2D
-from matplotlib.figure import Figure
 
 from procsyn_plugins.drawing.figures import FONTS, Group, Picture, Stroke, Text, printable
 
@@ -67,7 +67,7 @@ def _fonts(letters: set[str]) -> list[str]:
     manager = font_manager.fontManager
     listed = {font.name for font in manager.ttflist}
     fonts = [next((name for name in FONTS if name in listed), _FALLBACK)]
-    usual = FT2Font(manager.findfont(font_manager.FontProperties([fonts[0]])))
+    usual = FT2Font(manager.findfont(font_manager.FontProperties(family=fonts)))
     letters = {letter for letter in letters if not usual.get_char_index(ord(letter))}
     paths = font_manager.findSystemFonts() if letters else []  # Matplotlib's own list may be out of date
     for path in sorted(paths, key=lambda path: ("bold" in path.lower(), "sans" not in path.lower(), path)):

@@ -31,9 +31,10 @@ _WORDS = {
 _SYMBOL_OF = {word: symbol for symbol, words in _WORDS.items() for word in words.split()}
 _KINDS = {
     "reactor": ("stirred tank", "tubular reactor"),
+    "heater": ("cooler", "furnace"),
     "separator": ("column", "bed", "flash", "membrane", "splitter"),
 }
-"""The symbols that say more than a general one."""
+"""What a unit's own name may make of the symbol of a general type."""
 _ROLES = {"reaction": "reactor", "separation": "separator"}
 
 
@@ -60,9 +61,11 @@ def _unit_data(node: Node) -> dict[str, Any]:
 
 
 def _symbol(unit: Unit, node: Node) -> str:
-    """What the unit says it is, or else what its ports, the names of its type, its role or its name suggest."""
+    """What the unit says it is, or else what its ports, its type, its role or its name suggest."""
     if isinstance(stated := getattr(unit, "symbol", None), str) and stated not in ("", "section", "choice"):
         return stated
+    if not node.ports:
+        return "stream" if "Stream" in type(unit).__name__ else "box"
     if bool(node.inlets) != bool(node.outlets):
         return "product" if node.inlets else "feed"
     by_type = next(filter(None, map(_suggested, _type_names(unit))), _ROLES.get(unit.role, ""))
@@ -85,7 +88,9 @@ def _suggested(name: str) -> str:
 
 
 def _type_names(unit: Unit) -> Iterator[str]:
-    """The most telling first. A unit that adapts another program's `model` goes by that class."""
+    """Most telling first. An adapter of another program's `model` goes by that, or by a `type_name`."""
+    if isinstance(stated := getattr(unit, "type_name", None), str) and stated:
+        yield stated
     adapted = getattr(unit, "model", None)
     for kind in (adapted, type(unit)):
         if isinstance(kind, type):

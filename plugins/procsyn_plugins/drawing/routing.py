@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
+from procsyn import ProblemError
 from procsyn_plugins.drawing.placing import Cell
 
 _Step = tuple[int, int, int]
@@ -15,14 +16,16 @@ _Step = tuple[int, int, int]
 _HEADINGS = ((1, 0), (0, 1), (-1, 0), (0, -1))
 _SHARED, _FRESH, _BEND, _CROSSING, _OVERLAP, _CLOSE = 3, 4, 16, 24, 240, 2
 """The costs of a step on a line that it may join or off it; and what is added for each flaw."""
-_STEPS_FOR_ONE = 30_000
+_MOST_STEPS = 1_000_000
+_ATTEMPTS = ((1, 12_000), (2, 4_000), (8, 4_000), (100, _MOST_STEPS))
+"""The haste and the steps of each search for one wire. The first is skipped when half of all are spent."""
 
 
 @dataclass
 class Budget:
-    """The steps of search that are left for a drawing: some seconds' worth. Then lines go straight."""
+    """The steps of search that are left for a drawing: some seconds' worth at first."""
 
-    steps: int = 1_500_000
+    steps: int = _MOST_STEPS
 
 
 class Wire(NamedTuple):
@@ -48,7 +51,7 @@ class Router:
                 self._laid[*cell, 0].add(wire)
         paths = {}
         for wire in sorted(dict.fromkeys(wires), key=_turn):
-            paths[wire] = self._search(wire, 1) or self._search(wire, 3) or _direct(wire)
+            paths[wire] = self._way(wire)
             for first, second in pairwise(paths[wire]):
                 for cell in (first, second):
                     self._laid[*cell, first[0] == second[0]].add(wire)
@@ -64,12 +67,32 @@ class Router:
             and wire not in self._laid[*cell, 0]
         ]
 
-    def _search(self, wire: Wire, haste: int) -> list[Cell]:
+    def mouth(self, wire: Wire, path: Sequence[Cell]) -> list[Cell]:
+        """The step by which it turns into a line from elsewhere, if it does."""
+        for before, cell, after in zip(
+            path, path[1:], [*path[2:], (wire.end[0] + 1, wire.end[1])], strict=False
+        ):
+            coming, going = before[0] == cell[0], cell[0] == after[0]
+            if coming != going and any(other.source != wire.source for other in self._laid[*cell, going]):
+                is_alone = all(other.source == wire.source for other in self._laid[*before, coming])
+                return [before, cell] if is_alone else []
+        return []
+
+    def _way(self, wire: Wire) -> list[Cell]:
+        length = abs(wire.end[0] - wire.start[0]) + abs(wire.end[1] - wire.start[1])
+        for haste, steps in _ATTEMPTS[self._budget.steps < _MOST_STEPS / 2 :]:
+            if path := self._search(wire, haste, min(steps + 2 * length, self._budget.steps)):
+                return path
+        raise ProblemError(
+            "The flowsheet's streams are too tangled to draw. Draw one design with absent=False."
+        )
+
+    def _search(self, wire: Wire, haste: int, steps: int) -> list[Cell]:
         """Nothing if the steps run out. More `haste` takes fewer, and may miss the best way."""
         first = (*wire.start, 0)
         costs, before = {first: 0}, dict[_Step, _Step]()
         queue = [(0, 0, first)]
-        for _ in range(min(_STEPS_FOR_ONE, self._budget.steps)):
+        for _ in range(steps):
             if not queue:
                 break
             self._budget.steps -= 1
@@ -127,10 +150,3 @@ def _traced(step: _Step, before: dict[_Step, _Step]) -> list[Cell]:
     while steps[-1] in before:
         steps.append(before[steps[-1]])
     return [(x, y) for x, y, _ in reversed(steps)]
-
-
-def _direct(wire: Wire) -> list[Cell]:
-    """Up or down and then across, whatever is in the way."""
-    (x0, y0), (x1, y1) = wire.start, wire.end
-    upright = [(x0, y) for y in range(y0, y1, 1 if y1 > y0 else -1)]
-    return [*upright, *((x, y1) for x in range(x0, x1, 1 if x1 > x0 else -1)), wire.end]

@@ -66,7 +66,7 @@ class State:
         return Block(name, "", "exchanger" if self.duty(name) else "box", parent, optional=True)
 
     def _lines_in_use(self, sheet: Flowsheet) -> set[Line]:
-        """A design lists neither bypasses nor the lines inside a choice. They follow from the lines outside."""
+        """A design lists neither bypasses nor the lines inside a choice. They follow from those outside."""
         used: set[Line] = set()
         wet: set[End] = set()
         order = {block.name: at for at, block in enumerate(sheet.blocks)}

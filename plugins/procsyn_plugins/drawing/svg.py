@@ -9,7 +9,7 @@ def as_svg(picture: Picture) -> bytes:
     """In UTF-8, with no XML declaration."""
     size = {"width": _short(picture.width), "height": _short(picture.height)}
     root = Element("svg", size, xmlns="http://www.w3.org/2000/svg", viewBox=f"0 0 {' '.join(size.values())}")
-    root.attrib |= {"class": "flowsheet", "role": "img", "aria-label": "Flowsheet"}
+    root.attrib |= {"class": "procsyn-drawing", "role": "img", "aria-label": "Flowsheet"}
     root.attrib |= {"font-family": ", ".join([*FONTS, "sans-serif"]), "stroke-linejoin": "round"}
     SubElement(root, "rect", size, fill="#ffffff")
     for group in picture.groups:

@@ -7,6 +7,8 @@ from procsyn_plugins.drawing.flowsheet import Block, End, Flowsheet, Line
 from procsyn_plugins.drawing.state import State
 
 _JUNCTIONS = ("mixer", "splitter", "pipe")
+_MOST_JOINED = 40
+"""Each thing that a line stands for is a group round it, and readers of XML limit the nesting."""
 
 
 def without_manifolds(sheet: Flowsheet) -> Flowsheet:
@@ -76,6 +78,8 @@ class _Draft:
         if not coming and not going:
             return lines
         if min(len(coming), len(going)) != 1 or set(coming) & set(going):
+            return None
+        if max(len(line.via) for line in coming + going) > _MOST_JOINED:
             return None
         told = {entry for line in lines for entry in line.via}
         told |= set() if self.state.has(block) else {("unit", block.name)}
