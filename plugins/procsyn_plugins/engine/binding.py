@@ -37,7 +37,10 @@ class Binding:
         """The most influential first. Without multipliers: the inequalities met, at no known cost."""
         if not len(point):
             return []
-        linearized = Linearized(self._program, point)
+        try:
+            linearized = Linearized(self._program, point)
+        except RuntimeError:  # an external function has no derivative here; the design stands all the same
+            return []
         if not (met := list(self._met(linearized))):
             return []
         stated = np.isin(np.arange(len(linearized.at_lower)), [one.entry for one in met])

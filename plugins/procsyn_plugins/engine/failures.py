@@ -28,15 +28,10 @@ def listed(solutions: Iterable[Solution]) -> list[Solution]:
 
 
 def worth_examining(program: Program, evidence: Evidence) -> list[Structure]:
-    """Those that a run with designs can afford to explain.
-
-    That costs about a solve, which is little beside a whole ladder of failed starts but not beside a quick
-    proof. For a rigorous model it costs many.
-    """
+    """Those that a run with designs can afford to explain. In a large model each costs many solves."""
     failed = listed(solved.solution for solved in evidence.solved.values() if not solved.reasons)
-    if len(program.variables) > _SMALL:
-        failed = [solution for solution in failed if solution.outcome is Outcome.NOT_CONVERGED]
-    most = 0 if program.is_rigorous else math.ceil(len(evidence.solved) / _SOLVES_PER_EXAMINATION)
+    is_small = len(program.variables) <= _SMALL and not program.is_rigorous
+    most = math.ceil(len(evidence.solved) / _SOLVES_PER_EXAMINATION) if is_small else 0
     return [solution.structure for solution in failed[:most]]
 
 
