@@ -128,6 +128,13 @@ def procsyn_study(problem: Problem, strategy: Strategy, run: Run) -> Result | No
     """Take over all that follows the graph, if a problem needs several models. The first answer wins."""
 
 
+@hookspec(firstresult=True)
+def procsyn_prepare(
+    problem: Problem, points: Iterable[Problem], strategy: Strategy, run: Run
+) -> Strategy | None:
+    """Do what the points of a sweep share, and return their strategy. The first answer wins."""
+
+
 @hookspec
 def procsyn_refine(problem: Problem, result: Result, run: Run) -> Result | None:
     """Improve on the result of a problem, whose graph is now complete. Each plugin gets the last one's."""

@@ -48,9 +48,9 @@ def _targets(heat: Mapping[str, Any]) -> Targets:
         pairs = zip(heat[key]["heat"], heat[key]["temperature"], strict=True)
         return tuple(Point(_KILO * duty, temperature) for duty, temperature in pairs)
 
-    duties = (_KILO * heat[key] for key in ("hot_utility", "cold_utility", "recovery"))
-    curves = (curve(key) for key in ("hot_composite", "cold_composite", "grand_composite"))
-    return Targets(heat["dtmin"], *duties, tuple(heat["pinches"]), *curves)  # type: ignore[arg-type, call-arg]
+    found: dict[str, Any] = {key: _KILO * heat[key] for key in ("hot_utility", "cold_utility", "recovery")}
+    found |= {key: curve(key) for key in ("hot_composite", "cold_composite", "grand_composite")}
+    return Targets(approach=heat["dtmin"], pinches=tuple(heat["pinches"]), **found)
 
 
 @lru_cache(maxsize=1)  # the networks for one table of streams all have the same curves

@@ -52,7 +52,7 @@ class Table(Part):
         bars: The index of a column whose numbers are also drawn as bars.
     """
 
-    headers: Sequence[str | tuple[str, str]]
+    headers: Sequence[Sequence[str]]
     rows: Sequence[Sequence[Cell]]
     caption: str = ""
     _: KW_ONLY

@@ -6,6 +6,7 @@ from pathlib import Path
 from procsyn import ProblemError
 from procsyn.cli.console import FOUND, console, stdout_to_stderr
 from procsyn.cli.saving import only_warning
+from procsyn.errors import located
 from procsyn.files import write_whole
 from procsyn.terminal import literal
 from procsyn_plugins.reports.saving import NAME, report_or_excuse, save_report
@@ -20,7 +21,8 @@ def report_command(source: Path, out: Path | None) -> int:
     target = target / NAME if os.path.isdir(target) else target  # noqa: PTH112
     if os.path.exists(target) and target.samefile(source):  # noqa: PTH110
         raise ProblemError(f"The report would replace the result {source}. Name another file with --out.")
-    save_report(saved, target)
+    with located(f"The report of {source}"), stdout_to_stderr():
+        save_report(saved, target)
     console().print(literal(f"Wrote {target}"), soft_wrap=True)
     return FOUND
 

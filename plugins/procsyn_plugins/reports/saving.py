@@ -11,7 +11,8 @@ from procsyn.files import write_whole
 from procsyn.registry import Registry
 from procsyn_plugins.reports.page.composing import page_of
 from procsyn_plugins.reports.page.rendering import html
-from procsyn_plugins.studies.study import Study
+from procsyn_plugins.studies.front import Front
+from procsyn_plugins.studies.grid import Sweep
 
 NAME = "report.html"
 _EXCUSE = """<!DOCTYPE html>
@@ -21,7 +22,7 @@ _EXCUSE = """<!DOCTYPE html>
 
 
 def save_report(
-    result: Result | Study, path: str | os.PathLike[str] = NAME, *, plugins: Iterable[object] = ()
+    result: Result | Sweep | Front, path: str | os.PathLike[str] = NAME, *, plugins: Iterable[object] = ()
 ) -> None:
     """Write the report of a result, a sweep or a front: one HTML file, which needs no network.
 
@@ -40,7 +41,7 @@ def save_report(
         raise ProblemError(f"Cannot write {path}: {cause}. Name a file in a folder that exists.") from error
 
 
-def report_or_excuse(result: Result | Study) -> str:
+def report_or_excuse(result: Result | Sweep | Front) -> str:
     """For ``--out``. Without a page of some kind, that of an earlier run would pass for this one's."""
     try:
         return report_of(result)
@@ -50,11 +51,11 @@ def report_or_excuse(result: Result | Study) -> str:
         return _EXCUSE
 
 
-def report_of(result: Result | Study, plugins: Iterable[object] = ()) -> str:
+def report_of(result: Result | Sweep | Front, plugins: Iterable[object] = ()) -> str:
     """The text of the page."""
     if isinstance(result, Result):
         return html(page_of(result, Registry(plugins)))
-    if not isinstance(result, Study):
+    if not isinstance(result, Sweep | Front):
         raise ProblemError(
             f"A report is of a Result, a Sweep or a Front, not of a {type(result).__name__}. "
             "Read a saved result with Result.load(path)."

@@ -69,12 +69,17 @@ def _cell(number: float | None, largest: float) -> str:
     return f"{number:,.{decimals}f}" if abs(number) >= 10.0**-decimals else f"{number:.0e}"
 
 
+def depth_of(row: Mapping[str, Any]) -> int:
+    """It rises with the sections that a stream lies in."""
+    return max(str(row[end]).count(".") for end in ("from", "to"))
+
+
 def without_repeats(rows: Mapping[str, Mapping[str, Any]]) -> dict[str, Mapping[str, Any]]:
     """A template's pipes pass one stream on many times, or are empty. The outermost name stands for all."""
     smallest = NEGLIGIBLE * max(row.get("total", 0) for row in rows.values())
 
     def depth(name: str) -> int:
-        return max(str(rows[name][end]).count(".") for end in ("from", "to"))
+        return depth_of(rows[name])
 
     def state(name: str) -> tuple[str, ...]:
         return tuple(f"{rows[name].get(key, 0):.6g}" for key in ("total", "temperature", "pressure", "power"))

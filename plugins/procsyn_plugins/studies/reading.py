@@ -12,7 +12,8 @@ from procsyn.saved import reading, shapes
 from procsyn_plugins.studies.front import Front, FrontPoint
 from procsyn_plugins.studies.grid import Sweep, SweepPoint
 
-_Found, _Missed = Literal["optimal", "feasible"], Literal["infeasible", "unknown"]
+_Found = Literal["optimal", "feasible"]
+_Missed = Literal["infeasible", "unknown"]
 _Stop = Literal["finished", "time_limit", "iteration_limit", "interrupted", "error"]
 _OF_ALL = ("problem", "structures", "warnings", "notes", "seconds", "options", "versions")
 

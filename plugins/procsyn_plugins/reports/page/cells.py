@@ -56,7 +56,7 @@ def columns(table: Table) -> list[Column]:
     end = len(table.rows) - table.totals
     body, totals = table.rows[: min(end, MOST_ROWS)], table.rows[end:]
     found = []
-    for index, (name, measure) in enumerate(table.headers):  # type: ignore[str-unpack]
+    for index, (name, measure) in enumerate(table.headers):
         texts = _texts([row[index] for row in (*body, *totals)])
         bars = _bars([row[index] for row in body]) if index == table.bars else []
         found.append(Column(name, measure, _kind(texts), texts, bars))
@@ -78,7 +78,7 @@ def _texts(cells: Sequence[Cell]) -> list[str]:
             return number(cell)
         if abs(cell) <= NEGLIGIBLE * largest:
             return "0"
-        return number(cell, largest) if abs(cell) >= 10.0 ** -decimals_for(largest) else f"{cell:.1e}"
+        return number(cell, largest) if abs(cell) >= 10.0 ** -decimals_for(largest) else f"{cell:.2g}"
 
     return [text(cell) if isinstance(cell, float) else cell or "" for cell in cells]
 

@@ -65,7 +65,7 @@ def plot(chart: Chart) -> Plot:
 
 
 def ticks(values: Sequence[float]) -> list[float]:
-    """Round numbers that span the values (Heckbert, Graphics Gems, 1990).
+    """Round numbers that span the values, and are whole if all values are.
 
     >>> ticks([3, 17]), ticks([])
     ([0.0, 5.0, 10.0, 15.0, 20.0], [-1.0, -0.5, 0.0, 0.5, 1.0])
@@ -76,7 +76,8 @@ def ticks(values: Sequence[float]) -> list[float]:
         low, high = -1.0, 1.0
     elif high - low <= _FLAT * size:
         low, high = low - 0.05 * size, high + 0.05 * size
-    rough = (high - low) / 6
+    is_whole = size > 0 and all(float(value).is_integer() for value in values)
+    rough = max((high - low) / 6, 1.0 if is_whole else 0.0)
     decade = 10.0 ** math.floor(math.log10(rough))
     step = next(factor * decade for factor in (1, 2, 5, 10) if factor * decade >= rough * 0.999)
     first, last = math.floor(low / step + 1e-3), math.ceil(high / step - 1e-3)

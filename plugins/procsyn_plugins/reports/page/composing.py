@@ -89,7 +89,7 @@ def pane(
     if warnings := [text for text in design.warnings if text not in result.warnings]:
         parts.append(Bullets("Warnings", warnings, is_warning=True))
     parts.append(
-        f"Rechecked on the original model: the largest scaled violation is {design.max_residual:.1e}."
+        f"Rechecked on the original model: the largest scaled violation is {design.max_residual:.2g}."
     )
     return Pane(title, label, parts, _in_order(filter(None, sections)))
 

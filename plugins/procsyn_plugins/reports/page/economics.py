@@ -5,11 +5,14 @@ from collections.abc import Iterator, Mapping
 
 from procsyn import Design, Result
 from procsyn_plugins.reports.page.cells import number
-from procsyn_plugins.reports.parts import Facts, Part, Section, Table
+from procsyn_plugins.reports.parts import Cell, Facts, Part, Section, Table
 from procsyn_plugins.reports.ranking import only_in
 from procsyn_plugins.reports.tables import NEGLIGIBLE
 
+_Amounts = Mapping[tuple[str, ...], float]
+
 _REVENUE = "revenue"
+_ROUNDING = 1e-4
 
 
 def headline(result: Result, design: Design) -> Facts:
@@ -29,17 +32,23 @@ def headline(result: Result, design: Design) -> Facts:
 
 def costs(result: Result, design: Design) -> Section | None:
     """By kind and by unit, largest first."""
-    entries, money = _entries(design), result.measures.get("cost", "")
-    spent = [[owner, kind, value] for owner, kind, value in entries if kind != _REVENUE]
-    earned = [[owner, -value] for owner, kind, value in entries if kind == _REVENUE]
-    kinds = [[kind, value] for kind, value in _by_kind(design).items() if kind != _REVENUE]
-    parts = [
+    if not (entries := _entries(design)):
+        return None
+    money = result.measures.get("cost", "")
+    spent: _Amounts = {(owner, kind): value for owner, kind, value in entries if kind != _REVENUE}
+    earned: _Amounts = {(owner,): -value for owner, kind, value in entries if kind == _REVENUE}
+    kinds: _Amounts = {(kind,): value for kind, value in _by_kind(design).items() if kind != _REVENUE}
+    tables = [
         *(_breakdown("Costs by kind", ["kind"], kinds, money) if 1 < len(kinds) < len(spent) else ()),
         *_breakdown("Costs by unit", ["unit", "kind"], spent, money),
         *_breakdown("Revenue", ["unit"], earned, money),
     ]
-    expected = ["These are expectations over the scenarios."] * bool(design.scenarios)
-    return Section("Costs", [*expected, *parts], order=40) if parts else None
+    told = ["These are expectations over the scenarios."] * bool(design.scenarios)
+    cost, revenue = sum(spent.values()), sum(earned.values())
+    usual = (cost, cost - revenue, revenue - cost)
+    if all(abs(figure - design.objective) > _ROUNDING * abs(entries[0][2]) for figure in usual):
+        told.append(f"The objective, {result.objective_name}, is not simply the sum of these.")
+    return Section("Costs", [*told, *tables], order=40)
 
 
 def differences(result: Result, design: Design, other: Design, name: str) -> Section:
@@ -72,13 +81,19 @@ def _compared(result: Result, design: Design, other: Design) -> Iterator[list[st
         yield row(kind, *pair, result.measures.get("cost", ""), largest)
 
 
-def _breakdown(caption: str, names: list[str], rows: list[list], money: str) -> Iterator[Table]:  # type: ignore[type-arg]
-    if rows:
-        total, whole = sum(row[-1] for row in rows), sum(abs(row[-1]) for row in rows) or 1.0
-        shared = [[*row, f"{100 * row[-1] / whole:z.1f}"] for row in rows]
-        last = ["total", *[""] * (len(names) - 1), total, ""]
-        headers = [*names, ("amount", money), ("share", "%")]
-        yield Table(headers, [*shared, last], caption, totals=1, bars=len(names))
+def _breakdown(caption: str, names: list[str], amounts: _Amounts, money: str) -> Iterator[Table]:
+    """Shares and bars would mislead where credits offset costs."""
+    if not amounts:
+        return
+    total, headers = sum(amounts.values()), (*names, ("amount", money))
+    rows: list[tuple[Cell, ...]] = [(*key, value) for key, value in amounts.items()]
+    rows.append(("total", *[""] * (len(names) - 1), total))
+    if min(amounts.values()) < -_ROUNDING * total or total <= 0:
+        yield Table(headers, rows, caption, totals=1)
+    else:
+        shares = (f"{100 * value / total:z.1f}" for value in (*amounts.values(), total))
+        shared = [(*row, share) for row, share in zip(rows, shares, strict=True)]
+        yield Table((*headers, ("share", "%")), shared, caption, totals=1, bars=len(names))
 
 
 def _entries(design: Design) -> list[tuple[str, str, float]]:

@@ -9,7 +9,7 @@ from procsyn.heat import is_in_network
 from procsyn_plugins.reports.equipment import declarations_of_heat
 from procsyn_plugins.reports.page.cells import amount, counted, number
 from procsyn_plugins.reports.parts import Chart, Part, Points, Section, Sheet, Table
-from procsyn_plugins.reports.streams import is_rigorous, without_repeats
+from procsyn_plugins.reports.streams import depth_of, is_rigorous, without_repeats
 from procsyn_plugins.reports.tables import NEGLIGIBLE
 
 Rows = Mapping[str, Mapping[str, Any]]
@@ -28,9 +28,10 @@ _FAMILIES = {"x ": "liquid mole fraction", "y ": "vapour mole fraction"}
 
 
 def streams(result: Result, design: Design) -> Section | None:
-    """The stream table. Streams that only pass another on are folded away."""
-    if not (rows := design.stream_rows):
+    """Outermost first. Streams that only pass another on are folded away."""
+    if not design.stream_rows:
         return None
+    rows = dict(sorted(design.stream_rows.items(), key=lambda pair: depth_of(pair[1])))
     main = without_repeats(rows) if is_rigorous(design) else rows
     parts: list[str | Part] = list(_stream_tables(main, result.measures))
     if rest := {name: row for name, row in rows.items() if name not in main}:
@@ -55,7 +56,7 @@ def _stream_tables(rows: Rows, measures: Mapping[str, str]) -> Iterator[Table]:
         if found is None:
             return None
         return (
-            round(found, 4) if key == "vapour_fraction" else found * (key in state[1:] or abs(found) > noise)
+            round(found, 5) if key == "vapour_fraction" else found * (key in state[1:] or abs(found) > noise)
         )
 
     for index, group in enumerate(groups):

@@ -1,5 +1,6 @@
 """What holds a design back, and how the search went."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -54,14 +55,15 @@ def progress(result: Result) -> Section | None:
                     [step for step in result.history if step in near or step not in solved], key
                 )
             },
-            {"each structure": ([step[key] for step in near], [step["objective"] for step in near])},
+            {"each solve": ([step[key] for step in near], [step["objective"] for step in near])},
         )
-        for key, title in (("solve", "structures tried"), ("seconds", "time, s"))
+        for key, title in (("solve", "solves"), ("seconds", "time, s"))
     ]
-    best = (min if result.sense == "min" else max)(solved, key=lambda step: step["objective"])
+    last = (min if result.sense == "min" else max)(step["objective"] for step in solved)
+    best = next(step for step in solved if math.isclose(step["objective"], last, rel_tol=1e-6))
     told = [f"The best of the search came with solve {best['solve']:,}, after {best['seconds']:,.1f} s."]
     if far := len(solved) - len(near):
-        told.append(f"The charts leave out {counted(far, 'far worse structure')}.")
+        told.append(f"The charts leave out {counted(far, 'far worse solve')}.")
     if result.refinement:
         told.append("The search used shortcut units, so its figures are not those of the ranking.")
     return Section("Search progress", [" ".join(told), *charts], order=80)

@@ -51,6 +51,8 @@ def _claim(result: Result) -> Iterator[str]:
 def _bound(result: Result, bound: float) -> Iterator[str]:
     side, measure = "below" if result.sense == "min" else "above", result.measures.get("objective", "")
     yield f"It is proven that no design's {result.objective_name} is {side} {amount(bound, measure)}."
+    if result.status is Status.OPTIMAL and result.objective != bound:
+        yield "The design is so near to that bound that it counts as optimal."
     if result.status is Status.FEASIBLE and result.objective is not None:
         room = abs(result.objective - bound)
         share = f" ({100 * room / abs(result.objective):,.2f} %)" if result.objective else ""
