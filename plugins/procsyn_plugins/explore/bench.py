@@ -1,16 +1,14 @@
 """One translated model, on which every step is done until a parameter or a bound changes."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, TypeAlias
 
 from procsyn import Design, Problem, ProblemError, Result, Status, Stop
-from procsyn.errors import listing
 from procsyn.model import Label
-from procsyn.options import make_strategy, versions
+from procsyn.options import versions
 from procsyn.pipeline import _placing, model_for_search, options_used
-from procsyn.run import Stopped
 from procsyn.search import Row, Strategy, Structure
 from procsyn_plugins.engine.conduct import conduct
 from procsyn_plugins.engine.context import SearchContext
@@ -18,6 +16,7 @@ from procsyn_plugins.engine.logic import Logic
 from procsyn_plugins.engine.structure.toolkit import Solved, Toolkit
 from procsyn_plugins.engine.translation.propositions import LogicRow
 from procsyn_plugins.engine.translation.translate import translate
+from procsyn_plugins.explore import scope
 from procsyn_plugins.explore.clock import Settings, StepRun
 from procsyn_plugins.explore.findings import Findings, Resumed
 from procsyn_plugins.explore.menu import Menu
@@ -30,7 +29,6 @@ _COMPILED = ("rows", "limits", "derivatives", "affine")
 """The costly parts of a program that do not depend on its logic."""
 _MOST_KEPT = 20
 """A result holds this many designs, or `top` if that is more."""
-_SEVERAL = "Exploring steps through one model, and this problem needs several"
 
 
 class Bench:
@@ -42,13 +40,16 @@ class Bench:
         kind = kind_of(original)
         with run.step(timed=False), _placing(original):
             self.subject = kind(original, conditions, run)
-            self._refuse_networks()
-            self.refuse_study(make_strategy("auto", {}, run.registry))
+            scope.check_problem(self.subject.source, run)
             self.program = translate(model_for_search(self.subject.source, run), run)
             self._toolkits: dict[Rules, Toolkit] = {(): Toolkit(self.program, run)}
             self.menu = Menu(self.program)
             self.check(())
-        self.notes = [*(original.graph.notes if kind is Plant else ()), *run.notes, *self._unrefined()]
+        self.notes = [
+            *(original.graph.notes if kind is Plant else ()),
+            *run.notes,
+            *scope.left_out(self.subject.source),
+        ]
         self.warnings = [*run.registry.broken, *run.warnings]
 
     @contextmanager
@@ -126,23 +127,6 @@ class Bench:
             findings.options = options_used(self.subject.source, strategy, self._settings.time_limit, run)
         return self._recorded(result, rules, findings)
 
-    def refuse_study(self, strategy: Strategy) -> None:
-        """Ask the plugins whether one would take over the search, and give it no time to do so."""
-        source = self.subject.source
-        if not isinstance(source, Problem):
-            return
-        with self.run.limited_to(0), suppress(Stopped):
-            if self.run.registry.call("study", problem=source, strategy=strategy, run=self.run) is None:
-                return
-        self.run.checkpoint()
-        features = [feature.name for feature in source.features if feature.enabled]
-        if not features:
-            raise ProblemError(f"{_SEVERAL} for this search. Use `procsyn run` for it.")
-        raise ProblemError(
-            f"{_SEVERAL} for its {listing(features)}. Use `procsyn run`, or explore it with "
-            + " ".join(f"--set {name}={'mean' if name == 'scenarios' else 'off'}" for name in features)
-        )
-
     def _in_use(self, structure: Structure) -> dict[str, int]:
         """Without the counts of absent units. Those rest at their least, which is no start for a column."""
         values, search = self.menu.values(structure), self.search((), Findings(0.0))
@@ -164,25 +148,6 @@ class Bench:
             raise ProblemError(
                 "\n  - ".join(["No structure is allowed. These cannot all hold:", *map(str, conflict)])
             )
-
-    def _refuse_networks(self) -> None:
-        if isinstance(source := self.subject.source, Problem) and source.integration.has_exchangers:
-            raise ProblemError(
-                f"{_SEVERAL} for its exchanger network. Use `procsyn run`, or explore its flowsheets with "
-                "--set heat_integration=targets"
-            )
-
-    def _unrefined(self) -> list[str]:
-        source = self.subject.source
-        if not isinstance(source, Problem):
-            return []
-        left_out = {
-            "The designs keep their shortcut units. `procsyn run` puts rigorous ones in.": source.is_refined,
-            "The designs have no heat integration. `procsyn run` adds it afterwards.": (
-                source.integration.method == "sequential"
-            ),
-        }
-        return [text for text, applies in left_out.items() if applies]
 
     def _with_graph(self, result: Result) -> Result:
         if not isinstance(source := self.subject.source, Problem):

@@ -12,7 +12,7 @@ from procsyn.errors import located
 from procsyn.loading import is_pyomo_model
 from procsyn.options import make_strategy, name_of
 from procsyn.search import Strategy, Structure
-from procsyn_plugins.explore import comparing, proposing, script
+from procsyn_plugins.explore import comparing, proposing, scope, script
 from procsyn_plugins.explore.bench import Bench
 from procsyn_plugins.explore.clock import Settings
 from procsyn_plugins.explore.records import Difference, Proposal, Trial
@@ -118,7 +118,7 @@ class Explorer:
         before, result = set(findings.solved), None
         try:
             with bench.step():
-                bench.refuse_study(chosen)
+                scope.check_strategy(bench.subject.source, chosen, bench.run)
                 result = bench.conclude(state.rules, findings, chosen)
             return result
         finally:  # a second Ctrl-C raises, and must not lose the designs either
@@ -156,9 +156,9 @@ class Explorer:
         bench, text = self._state.bench, text_of(spec)
         slots, problem = bench.subject.slots, bench.subject.source
         name = find("bound", name, slots)
-        with located(f"Bound {name!r}"):
-            new = read_spec(text, name, slots[name], None if is_pyomo_model(problem) else problem)
         stated = bench.subject.stated.get(name, slots[name].spec)
+        with located(f"Bound {name!r}"):
+            new = read_spec(text, name, slots[name], stated, None if is_pyomo_model(problem) else problem)
         self._move(bench.conditions.with_bound(name, new, stated), script.bounding(name, text))
 
     def undo(self, steps: int = 1) -> list[str]:

@@ -30,6 +30,7 @@ def slots_of(graph: Superstructure) -> dict[str, Slot]:
         f"{stream.name}.{key}": Slot(getattr(stream, key), partial(_put_stream, graph, stream.name, key))
         for stream in graph.streams
         for key in _OF_STREAMS
+        if " => " not in stream.name  # a choice has drawn that one itself
     }
     for node in graph.nodes:
         slots.update(_unit_slots(graph, node))
@@ -38,8 +39,11 @@ def slots_of(graph: Superstructure) -> dict[str, Slot]:
     return slots
 
 
-def read_spec(text: str, name: str, slot: Slot, problem: Problem | None) -> Spec:
-    """What a specification becomes. A bare number takes its measure, and an end that is not given stays."""
+def read_spec(text: str, name: str, slot: Slot, stated: Spec, problem: Problem | None) -> Spec:
+    """What a specification becomes. A bare number takes its measure, and an end that is not given stays.
+
+    If it has been fixed meanwhile, that end is the one which the problem has `stated`.
+    """
     graph, old = problem.graph if problem else None, slot.spec
     words = Vocabulary((), {**graph.parameters, **graph.variables} if graph else {})
     measure = next(filter(None, map(words.measure_of, _ends(old))), "")
@@ -54,16 +58,28 @@ def read_spec(text: str, name: str, slot: Slot, problem: Problem | None) -> Spec
             raise ProblemError(f"{end} has no unit of measure. Write one, as in {end} {example}.")
         return f"{end} {measure}" if measure else end
 
-    new = words.spec(text if words.is_range(text) else text.removeprefix("=").strip())
+    new = _parsed(text, words)
     if not isinstance(new, Range):
         return measured(new)
     if not slot.takes_range:
         raise ProblemError("It takes one value, and cannot be left to the optimizer.")
-    kept = old if isinstance(old, Range) else Range()
+    kept = next(
+        (r for r in (old, stated) if isinstance(r, Range) and (r.low != r.high or r.low is None)), Range()
+    )
     if new == Range():
         return Range(integer=kept.integer)
     low, high = measured(new.low), measured(new.high)
     return Range(kept.low if low is None else low, kept.high if high is None else high, kept.integer)
+
+
+def _parsed(text: str, words: Vocabulary) -> Value | Range:
+    try:
+        return words.spec(text if words.is_range(text) else text.removeprefix("=").strip())
+    except ProblemError as error:
+        fault = str(error).partition(" Write ")[0]  # its advice is for a file
+        raise ProblemError(
+            f"{fault} Write it like: <= 5 kmol/h, >= 0.9, 400 to 500 K, 2 bar or free."
+        ) from error
 
 
 def _ends(spec: Spec) -> list[Value]:

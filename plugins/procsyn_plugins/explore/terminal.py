@@ -1,9 +1,10 @@
 """``procsyn explore``: a prompt, or a script from standard input."""
 
 import re
+import signal
 import sys
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -43,7 +44,7 @@ def explore_command(request: Request, how: Mapping[str, Any], out: Path | None) 
 
 class _Terminal:
     def __init__(self, request: Request, how: Mapping[str, Any]) -> None:
-        self._progress = ProgressLine()
+        self._progress, self._is_busy = ProgressLine(), False
         bare = Request(request.target, request.strategy, [], [], [], request.solvers)
         parameters = dict(map(_setting, request.settings))
         with self._working():
@@ -54,26 +55,23 @@ class _Terminal:
             for units, rule in ((request.require, explorer.require), (request.forbid, explorer.forbid)):
                 if units:
                     rule(*units)
-        sizes = f"{len(explorer.units)} optional units, {len(explorer.counts)} counts"
-        _print(literal(f"{request.target}: {sizes}, {len(explorer.parameters)} parameters.", "bold"))
+        kinds = {"optional unit": explorer.units, "count": explorer.counts, "parameter": explorer.parameters}
+        sizes = [f"{len(names)} {kind}{'s' * (len(names) > 1)}" for kind, names in kinds.items() if names]
+        _print(literal(f"{request.target}: {', '.join(sizes) or 'one structure'}.", "bold"))
 
     def converse(self) -> int:
         """A fault or Ctrl-C leads back to the prompt."""
         ask = self._prompt()
         _print(literal("Type step to begin, help for the commands, or Ctrl-D to leave."))
-        while True:
-            try:
-                line = None
-                line = ask()
-                for part in _lines(line):  # a pasted block is several
-                    self.do(split(part))
-            except EOFError:
-                return FOUND
-            except KeyboardInterrupt:
-                if line is not None:
-                    complain("Interrupted. Nothing is lost.", "yellow")
-            except ProblemError as error:
-                complain(f"Error: {error}")
+        previous = signal.signal(signal.SIGINT, self._on_interrupt)
+        try:
+            while True:
+                with suppress(KeyboardInterrupt):  # at the prompt it only clears the line
+                    self._answer(ask())
+        except EOFError:
+            return FOUND
+        finally:
+            signal.signal(signal.SIGINT, previous)
 
     def replay(self, lines: list[str]) -> int:
         """A fault or Ctrl-C ends the script."""
@@ -103,6 +101,25 @@ class _Terminal:
             raise ProblemError(f"The step failed: {describe_exception(error)}") from error
         for part in parts:
             _print(part)
+
+    def _answer(self, text: str) -> None:
+        try:
+            self._is_busy = True
+            for line in _lines(text):  # a pasted block has several
+                self.do(split(line))
+        except KeyboardInterrupt:
+            self._is_busy = False
+            complain("Interrupted. Nothing is lost.", "yellow")
+        except ProblemError as error:
+            complain(f"Error: {error}")
+        finally:
+            self._is_busy = False
+
+    def _on_interrupt(self, *_: object) -> None:
+        """Only once for each command, so that holding Ctrl-C down cannot end the session."""
+        if self._is_busy:
+            self._is_busy = False
+            raise KeyboardInterrupt
 
     @contextmanager
     def _working(self) -> Iterator[None]:

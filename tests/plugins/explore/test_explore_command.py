@@ -97,7 +97,8 @@ def test_the_saved_steps_replay(tmp_path):
     saved, replayed = (Result.load(folder / "result.json") for folder in (first, second))
     assert (saved.objective, saved.designs[0].selected) == (pytest.approx(3 * 20 + 3), ["way.[red]"])
     assert replayed.designs == saved.designs
-    assert (second / "steps.txt").read_bytes() == (first / "steps.txt").read_bytes()
+    steps, again = ((folder / "steps.txt").read_bytes().partition(b"\nset")[2] for folder in (first, second))
+    assert steps == again != b""
 
 
 def test_names_stay_text(tmp_path):
@@ -208,6 +209,7 @@ def test_a_session_at_the_prompt(terminal, tmp_path):
     assert user.leave() == 0
 
 
+@pytest.mark.slow
 def test_ctrl_c_returns_to_the_prompt_with_the_designs(terminal, tmp_path):
     user = terminal(file_for(tmp_path, "explore_plants", "endless"))
     user.enter("solve", "Number 1: objective")

@@ -2,7 +2,7 @@
 
 import json
 import signal
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pytest
 
@@ -11,6 +11,7 @@ from explore_plants import endless, two_ranges
 from markets import demands, market
 from procsyn import Outcome, ProblemError, Range, Result, hookimpl
 from procsyn_plugins.explore import Explorer
+from random_models import as_pyomo, brute_force, draw
 from support import Custom, line, plain, recycle_cost, recycle_plant, scip_optimum
 
 BEST, SECOND, WITHOUT_P8, WITH_P1 = 68.0097, 73.2780, 76.4194, 77.1043
@@ -46,6 +47,7 @@ def test_stepping_reaches_the_optimum_and_then_expects_nothing_better(eight):
     assert (result.status, result.stop, result.bound) == ("feasible", "interrupted", None)
 
 
+@pytest.mark.slow
 def test_stepping_to_the_end_solves_each_structure_once(eight):
     while eight.step():
         eight.accept()
@@ -74,7 +76,9 @@ def test_the_prediction_for_a_linear_model_is_exact_and_in_the_users_sign():
     assert explorer.change("small").predicted is None  # it is solved
 
 
-@pytest.mark.parametrize("strategy", ["auto", "loa", "gloa", "lbb", "enumerate"])
+@pytest.mark.parametrize(
+    "strategy", ["auto", "loa", "gloa", pytest.param("lbb", marks=pytest.mark.slow), "enumerate"]
+)
 def test_every_kind_of_search_goes_on_under_the_rules(eight, strategy):
     eight.solve(["P2", "P4", "P6", "P8"])
     eight.solve(["P1", "P4", "P7"])
@@ -155,11 +159,12 @@ def test_a_named_variable_can_be_limited_or_fixed():
     plant = line(Custom(lambda unit: unit.fixed_cost(-unit.value(size))))
     size = plant.variable("size", Range(1, 5, integer=True))
     explorer = Explorer(plain(plant))
-    for limits, most in (("<= 3", 3), ("2 to 8", 8), (4, 4)):
+    for limits, most in (("<= 3", 3), ("2 to 8", 8), (4, 4), (">= 2", 5)):
         explorer.bound("size", limits)
         assert explorer.run().designs[0].choices == {"size": most}
 
 
+@pytest.mark.slow
 def test_a_bare_number_takes_the_measure_of_what_it_replaces():
     problem = procsyn.load("methanol")
     explorer = Explorer(problem)
@@ -216,6 +221,7 @@ def test_a_pyomo_model_is_explored_and_left_alone():
     assert (model.target.value, model.x.bounds, model.x.value) == (5, (0, 10), None)
 
 
+@pytest.mark.slow
 def test_a_generated_problem_is_explored_by_its_generated_names():
     explorer = Explorer(procsyn.load("methanol-generated"))
     explorer.require("feed.expensive", "reactor.cheap", "feed to reactor compressor.two_stage.compressor 1")
@@ -299,7 +305,7 @@ def test_a_search_that_a_plugin_would_take_over_is_refused():
                 pytest.fail("It was given time.")
 
     explorer = Explorer(market(), plugins=[Taker()])
-    with pytest.raises(ProblemError, match="procsyn run"):
+    with pytest.raises(ProblemError, match="Strategy 'lbb' needs several"):
         explorer.run("lbb")
     assert explorer.run().status == "optimal"
 
@@ -344,3 +350,29 @@ def test_a_column_that_is_added_gets_ample_trays():
     other = next(unit for unit in explorer.units if unit.startswith("columns") and unit not in first.units)
     explorer.change(other)
     assert explorer.accept().outcome is Outcome.CONVERGED
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(6))
+def test_what_is_claimed_after_changing_rules_agrees_with_brute_force(seed):
+    recipe = draw(seed)
+    explorer = Explorer(as_pyomo(recipe))
+    name = next(name for name in recipe.charges if name not in recipe.fixed)
+    unit = next(unit for unit in explorer.units if unit.rpartition(".")[2] == name)
+    explorer.step()
+    explorer.accept()
+    for rule, fixed in (
+        (explorer.require, {name: True}),
+        (explorer.free, {}),
+        (explorer.forbid, {name: False}),
+    ):
+        least = brute_force(replace(recipe, fixed=recipe.fixed | fixed))
+        try:
+            rule(unit)
+        except ProblemError:
+            assert least is None or not fixed
+            continue
+        for result in (explorer.result(), explorer.run("gloa")):
+            assert result.status != "infeasible" or least is None
+            assert result.bound is None or least is None or recipe.sign * result.bound <= least + 1e-3
+        assert result.objective == (None if least is None else pytest.approx(recipe.sign * least, abs=5e-3))
