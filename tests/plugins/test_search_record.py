@@ -12,7 +12,7 @@ from procsyn import HeatIntegration, Outcome, Range, Result, Run, Solution, Supe
 from procsyn_plugins.engine.history import History
 from procsyn_plugins.heat import Stream, table_problem
 from procsyn_plugins.units import Bypass, ConversionReactor, Feed, Product
-from support import STRATEGIES, Custom, plain, recycle_cost, recycle_plant
+from support import Custom, plain, recycle_cost, recycle_plant
 
 
 def choosing(product=None, **alternatives):
@@ -26,7 +26,7 @@ def choosing(product=None, **alternatives):
     return plain(plant)
 
 
-@pytest.mark.parametrize("strategy", STRATEGIES)
+@pytest.mark.parametrize("strategy", ["enumerate", "loa", "lbb", "bigm"])
 def test_the_history_ends_at_the_best_design(strategy):
     result = procsyn.solve(plain(recycle_plant(), "profit"), strategy)
     history = result.history
