@@ -16,6 +16,7 @@ from idaes_models import SI, Stream, empty_flowsheet, leaving, line, package, so
 from procsyn import Objective, Problem, ProblemError, Range, Superstructure
 from procsyn_idaes import IdaesFlowsheet, IdaesUnit, ImportedFlowsheet, pip_only, to_idaes
 from procsyn_plugins import units
+from procsyn_plugins.drawing.recording import graph_data
 
 approx = pytest.approx
 MIXTURE = Stream({"benzene": 5, "toluene": 5}, 330)
@@ -154,6 +155,13 @@ def test_an_alternative_takes_over_the_constraints_and_the_objective_of_the_unit
     assert (original.selected, large.selected) == (["reactor.original"], ["reactor.large"])
     assert original.objective == approx(0.8 / 0.2**2 / RATE, rel=1e-5)
     assert large.objective == approx(10, rel=1e-5)
+
+
+def test_imported_units_are_drawn_by_their_idaes_models():
+    found = {
+        u["name"]: (u["type"], u["symbol"]) for u in graph_data(ImportedFlowsheet(evaporator).graph)["units"]
+    }
+    assert (found["drum"], found["heater"]) == (("Flash", "flash"), ("Heater", "heater"))
 
 
 def test_an_unknown_name_in_an_import_is_refused():

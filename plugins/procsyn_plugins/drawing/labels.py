@@ -9,6 +9,8 @@ from procsyn_plugins.drawing.figures import GRID, Point, Text, width_of
 
 SIZE = 9
 _LEADING, _PATCH, _MOST_TRIES = 10, 4, 60
+_CLEARANCE = 6
+"""If it can, a label keeps this far from other lines, so that it is plain which one it belongs to."""
 
 _Area = tuple[float, float, float, float]
 _Piece = tuple[Point, Point]
@@ -39,9 +41,10 @@ class Labels:
     def beside(self, points: Sequence[Point], texts: Sequence[str], colour: str) -> list[Text]:
         """Lines of text at the first free place along a route, or nothing."""
         widths = [width_of(text, SIZE) for text in texts]
-        for anchors in _places(list(self._own(points)), len(texts), max(widths)):
+        places = list(_places(list(self._own(points)), len(texts), max(widths)))
+        for clearance, (level, anchors) in product((_CLEARANCE, 0), places):
             areas = [(x - w / 2, y - 7, x + w / 2, y + 1) for (x, y), w in zip(anchors, widths, strict=True)]
-            if all(map(self._is_free, areas)):
+            if all(self._is_free(_widened(area, level, clearance)) for area in areas):
                 for left, top, right, bottom in areas:
                     self.cover([(left - 2, top), (right + 2, bottom)])
                 return [Text(at, text, SIZE, colour) for at, text in zip(anchors, texts, strict=True)]
@@ -59,6 +62,12 @@ class Labels:
         return is_on_paper and self._covered.isdisjoint(_patches(area))
 
 
+def _widened(area: _Area, level: float, clearance: float) -> _Area:
+    """On the side away from a line at this height."""
+    left, top, right, bottom = area
+    return (left, top - clearance, right, bottom) if top < level else (left, top, right, bottom + clearance)
+
+
 def _patches(area: _Area) -> Iterable[tuple[int, int]]:
     left, top, right, bottom = (round(edge / _PATCH) for edge in area)
     return product(range(left, right + 1), range(top, bottom + 1))
@@ -72,18 +81,18 @@ def _steps(start: Point, end: Point) -> Iterable[_Piece]:
     return pairwise((start[0], cut) if axis else (cut, start[1]) for cut in cuts)
 
 
-def _places(pieces: Sequence[_Piece], count: int, width: float) -> Iterator[list[Point]]:
-    """Astride a level piece, above it or below it; failing that, beside an upright one."""
+def _places(pieces: Sequence[_Piece], count: int, width: float) -> Iterator[tuple[float, list[Point]]]:
+    """Astride, above or below a level piece, and then beside an upright one. Each with the line's height."""
     pieces = sorted(pieces, key=lambda p: (p[0][1] != p[1][1], -abs(p[0][0] - p[1][0])))
     above = [-4.0 - _LEADING * row for row in reversed(range(count))]
     below = [11.0 + _LEADING * row for row in range(count)]
     for (x0, y0), (x1, y1) in pieces:
         if y0 == y1:
             for rows in [above[1:] + below[:1]] * (count > 1) + [above, below]:
-                yield from ([(x, y0 + row) for row in rows] for x in _along(x0, x1, width - 16))
+                yield from ((y0, [(x, y0 + row) for row in rows]) for x in _along(x0, x1, width - 16))
         else:
             for y, side in product(_along(y0, y1, _LEADING * count), (1, -1)):
-                yield [(x0 + side * (width / 2 + 4), y + row + 2 + _LEADING * count / 2) for row in above]
+                yield y, [(x0 + side * (width / 2 + 4), y + row + 2 + _LEADING * count / 2) for row in above]
 
 
 def _along(start: float, end: float, length: float) -> list[float]:

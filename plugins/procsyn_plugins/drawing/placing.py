@@ -123,6 +123,6 @@ def _lefts(
         members = [at for at in range(len(boxes)) if layers[at] == layer]
         width = max(boxes[at].width for at in members)
         for at in members:
-            lefts[at] = reached + (width - boxes[at].width) // 2
+            lefts[at] = reached + (0 if boxes[at].rank == "source" else (width - boxes[at].width) // 2)
         reached += width + min(max(len(tracks[layer]) + 2, _LEAST_GAP), _WIDEST_GAP)
     return lefts

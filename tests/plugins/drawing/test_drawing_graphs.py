@@ -258,15 +258,3 @@ def test_routing_ends_when_its_steps_are_spent(monkeypatch):
     plant.add("not in any cache", Ports())
     with pytest.raises(ProblemError, match="too tangled"):
         render(graph_data(plant))
-
-
-@pytest.mark.slow
-def test_imported_idaes_units_go_by_their_models():
-    pytest.importorskip("idaes")
-    from idaes_models import evaporator
-    from procsyn_idaes import ImportedFlowsheet
-
-    found = {
-        u["name"]: (u["type"], u["symbol"]) for u in graph_data(ImportedFlowsheet(evaporator).graph)["units"]
-    }
-    assert (found["drum"], found["heater"]) == (("Flash", "flash"), ("Heater", "heater"))
