@@ -1,9 +1,16 @@
+import atexit
 import os
+import shutil
+import tempfile
 
 from hypothesis import HealthCheck, Phase, settings
 
 # Parallel workers inherit a width of 80, which would wrap the reports.
 os.environ.pop("COLUMNS", None)
+
+# Samples of surrogates stay out of the user's own cache, and no test finds those of an earlier run.
+os.environ["PROCSYN_CACHE"] = tempfile.mkdtemp(prefix="procsyn-tests-")
+atexit.register(shutil.rmtree, os.environ["PROCSYN_CACHE"], ignore_errors=True)
 
 # No shrinking: with a solver in each example it takes many minutes.
 settings.register_profile(

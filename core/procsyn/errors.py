@@ -70,6 +70,8 @@ def describe_exception(error: BaseException) -> str:
     text = next((hint for cue, hint in _PYOMO_HINTS.items() if cue in said), plain)
     for frame in reversed(traceback.extract_tb(error.__traceback__)):
         path = Path(frame.filename)
+        if frame.filename == "<dynamic-code>":  # how cloudpickle sends the user's code to a worker
+            return f"{text} (in {frame.name}, line {frame.lineno})"
         if not _is_library(path):
             return f"{text} ({path.name}, line {frame.lineno})"
     return text

@@ -46,6 +46,8 @@ class Feature:
     """What a problem declares for a plugin to act on, such as its scenarios. A subclass holds only data."""
 
     name: ClassVar[str]
+    changes_model: ClassVar[bool] = True
+    """False for one that only a strategy acts on."""
     enabled: bool = field(default=True, kw_only=True)
 
     @classmethod

@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -82,7 +83,6 @@ class Run:
         if not (isinstance(gap, int | float) and 0 <= gap < 1):
             raise ProblemError(f"gap must be a fraction from 0 to below 1; got {gap!r}.")
         self.plugins = list(plugins)
-        self.registry = Registry(self.plugins)
         self.top, self.gap, self.solvers = top, gap, dict(solvers or {})
         self.start: Mapping[str, float] = {}
         self.execution = Execution()
@@ -96,6 +96,11 @@ class Run:
         self._limit_with_a_design = self._limit
         self._started = time.monotonic()
         self._interrupted = False
+
+    @cached_property
+    def registry(self) -> Registry:
+        """The installed plugins and its own. Loading them takes a second, which a worker may not need."""
+        return Registry(self.plugins)
 
     @property
     def seconds(self) -> float:

@@ -11,6 +11,7 @@ from typing import ClassVar
 from pyomo.core import exp, log
 
 from procsyn import Expression, Offer, Range, Relations, State, Task, Unit, UnitModel, Value
+from procsyn_plugins.surrogates import Surrogate
 
 KMOL, HECTOKELVIN, MPA = 1e3, 1e2, 1e6
 GAMMA = 0.23077
@@ -115,6 +116,19 @@ class Reactor(Unit):
     volume_cost: Value
 
     role = "reaction"
+    # As in Pedrozo et al. (2021), section 3.1.2, which gives no ranges. These are assumed.
+    surrogate: ClassVar = Surrogate(
+        {
+            "inlet.H2": Range("1 kmol/s", "12 kmol/s"),
+            "inlet.CO": Range("0.2 kmol/s", "5 kmol/s"),
+            "inlet.CH3OH": Range("0 kmol/s", "8 kmol/s"),
+            "inlet.CH4": Range("0 kmol/s", "10 kmol/s"),
+            "inlet.temperature": Range("423 K", "873 K"),
+            "inlet.pressure": Range("2.5 MPa", "15 MPa"),
+        },
+        outputs=["H2 consumed"],
+        equations=["equilibrium", "approach", "rate"],
+    )
     STOICHIOMETRY: ClassVar = {"H2": -1.0, "CO": -0.5, "CH3OH": 0.5, "CH4": 0.0}
     HEAT_OF_REACTION: ClassVar = -15.0  # J per mol of H2
 

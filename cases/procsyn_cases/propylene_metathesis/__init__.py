@@ -19,6 +19,7 @@ from procsyn import (
     exactly,
 )
 from procsyn_cases.propylene_metathesis.hydrogenation import Hydrogenation
+from procsyn_cases.propylene_metathesis.sampling import columns
 from procsyn_cases.propylene_metathesis.separation import debutaniser, light_ends
 from procsyn_plugins.properties import Component, Ideal
 from procsyn_plugins.units import (
@@ -84,7 +85,7 @@ def build() -> Problem:
 
     economics = Economics(electricity="41 USD/MWh")
     measures = Measures(cost="MUSD/yr", flow="mol/s", power="MW")
-    return Problem(plant, "net present value", measures=measures, economics=economics)
+    return Problem(plant, "net present value", measures=measures, economics=economics, features=[columns()])
 
 
 def _excess_of_ethylene(model: PlantModel) -> Relations:

@@ -92,6 +92,12 @@ class _Heat(_Shape):
     exchangers: list[_Exchanger]
 
 
+class _BothObjectives(_Shape):
+    objective: float
+    true_objective: float | None
+    error: float | None
+
+
 class _Design(_Shape):
     objective: float
     max_residual: float
@@ -105,7 +111,7 @@ class _Design(_Shape):
     warnings: list[str] = []
     quantities: dict[str, _Amount] = {}
     scenarios: dict[str, _Design] = {}
-    surrogate: dict[str, Any] | None = None
+    surrogate: _BothObjectives | None = None
     binding: list[_Binding] = []
     heat: _Heat | None = None
 
@@ -223,6 +229,44 @@ class _Link(_Shape):
     target: _Pair
 
 
+class _Sampled(_Shape):
+    low: float
+    high: float
+    measure: str
+
+
+class Accuracy(_Shape):
+    """How well a surrogate gives one output."""
+
+    measure: str
+    formula: str
+    centres: _Count
+    true: list[float]
+    fitted: list[float]
+    rms_error: float | None
+    max_error: float | None
+
+    @model_validator(mode="after")
+    def _is_paired(self) -> Accuracy:
+        if len(self.true) != len(self.fitted):
+            raise ValueError("should have a fitted value for each true one")
+        return self
+
+
+class _Fit(_Shape):
+    samples: _Count
+    failed: _Count
+    reused: _Count
+    inputs: dict[str, _Sampled]
+    outputs: dict[str, Accuracy] = Field(min_length=1)
+
+
+class _Surrogates(_Shape):
+    rounds: _Count
+    agreed: bool
+    units: dict[str, _Fit]
+
+
 class _Graph(_Shape):
     units: list[_Unit]
     streams: list[_Link]
@@ -250,7 +294,7 @@ class Document(_Shape):
     refinement: _Refinement | None = None
     stochastic: _Stochastic | None = None
     reliability: _Reliability | None = None
-    surrogates: dict[str, Any] | None = None
+    surrogates: _Surrogates | None = None
     superstructure: _Graph | None = None
     history: list[_Solve] = []
     failures: list[_Failure] = []

@@ -92,7 +92,7 @@ def _changes_solves(plugin: object) -> bool:
 @contextmanager
 def _by_value(cloudpickle: Any) -> Iterator[None]:
     known = cloudpickle.list_registry_pickle_by_value()
-    own = [m for name, m in list(sys.modules.items()) if name not in known and _is_the_users(name, m)]
+    own = [m for name, m in list(sys.modules.items()) if name not in known and is_the_users(name, m)]
     for module in own:
         cloudpickle.register_pickle_by_value(module)
     try:
@@ -102,7 +102,7 @@ def _by_value(cloudpickle: Any) -> Iterator[None]:
             cloudpickle.unregister_pickle_by_value(module)
 
 
-def _is_the_users(name: str, module: object) -> bool:
+def is_the_users(name: str, module: object) -> bool:
     """Whether it is a source file that no installed package holds."""
     if type(module) is not ModuleType or module.__name__ != name or name.partition(".")[0] in _OURS:
         return False

@@ -4,6 +4,7 @@ Unlike a process pool's, it does not run the user's script again, leaves nothing
 and ends at once if the main process is.
 """
 
+import math
 import os
 import pickle
 import subprocess
@@ -13,7 +14,7 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import Any
 
-from procsyn_plugins.execution.jobs import Job, perform
+from procsyn_plugins.execution.jobs import Answer, Job, Reply, Task, perform
 from procsyn_plugins.execution.team import WorkerLostError
 
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -33,6 +34,15 @@ class Process:
 
     def perform(self, job: Job[Any, Any], task: bytes | None, seconds: float) -> bytes:
         return self._ask(job.token, None, task, seconds) or self._ask(job.token, job.parcel, task, seconds)
+
+    def answer(self, job: Job[Task, Answer], task: Task) -> Answer:
+        """Do one task, with no limit of time."""
+        reply: Reply = pickle.loads(self.perform(job, pickle.dumps(task), math.inf))
+        return reply.answer  # type: ignore[no-any-return]
+
+    @property
+    def is_running(self) -> bool:
+        return self._process is not None
 
     def close(self) -> None:
         with self._lock:

@@ -92,7 +92,7 @@ class UnitBlock:
             return None
         estimate, diagnose = partial(self._start, unit.estimate), partial(unit.diagnose, self)
         operation = Operation(inlets, outlets, equations, estimate, node.name, diagnose)
-        if type(unit).initialize is not Unit.initialize:
+        if getattr(unit.initialize, "__func__", None) is not Unit.initialize:
             operation.initialize = partial(self._start, unit.initialize)
         return operation
 

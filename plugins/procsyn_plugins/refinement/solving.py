@@ -10,6 +10,7 @@ from pyomo.gdp import Disjunct
 from procsyn import Design, Model, Outcome, Problem, Result, Run, Search, Solution, Stop, Unit, hookimpl
 from procsyn.errors import listing
 from procsyn.search import Attempt, Initializer, Vector
+from procsyn_plugins.execution.inner import InnerRun
 from procsyn_plugins.refinement.replacing import stand_ins, with_units
 from procsyn_plugins.strategies.counts import Counts
 
@@ -23,7 +24,7 @@ def solve_again(
     problem: Problem, design: Design, units: Mapping[str, Unit], run: Run, show: Callable[[], None]
 ) -> tuple[Design | None, list[str]]:
     """The design with these units in place, optimized and rechecked, or else None; and notes on it."""
-    inner = _InnerRun(run, _Starts(design.point), show)
+    inner = InnerRun(run, plugins=[_Starts(design.point)], show=show)
     try:
         model = _model(problem, {**stand_ins(problem.graph, design), **units}, inner)
     except Exception:  # a constraint may read a unit that is absent; any other fault comes again
@@ -43,26 +44,6 @@ def _model(problem: Problem, units: Mapping[str, Unit], run: Run) -> Model:
     problem = replace(problem, graph=with_units(problem.graph, units))
     model = run.registry.first("model", Model, problem=problem, graph=problem.graph, run=run)
     return run.registry.first("reformulate", Model, model=model, form="gdp", run=run)
-
-
-class _InnerRun(Run):
-    """It keeps its own messages, but goes by the clock and the Ctrl-C of the run around it."""
-
-    def __init__(self, outer: Run, plugin: object, show: Callable[[], None]) -> None:
-        super().__init__([plugin, *outer.plugins], top=1, gap=outer.gap, solvers=outer.solvers)
-        self._outer, self._show = outer, show
-
-    @property
-    def stop_reason(self) -> Stop:
-        return self._outer.stop_reason
-
-    def time_left(self) -> float:
-        return self._outer.time_left()
-
-    def announce(
-        self, stage: str, structures: Mapping[str, int] | None = None, best: float | None = None
-    ) -> None:
-        self._show()
 
 
 class _Starts:

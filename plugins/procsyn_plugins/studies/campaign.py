@@ -15,11 +15,12 @@ from procsyn.pipeline import model_for_search
 from procsyn.run import Stopped
 from procsyn.search import Strategy
 from procsyn_plugins.engine.identity import fingerprint_of_problem
+from procsyn_plugins.execution.inner import InnerRun
 from procsyn_plugins.execution.jobs import Job
 from procsyn_plugins.execution.journal import Journal
 from procsyn_plugins.execution.team import Team, Ticket
 from procsyn_plugins.studies.aims import with_quantities_stated
-from procsyn_plugins.studies.point import PointRun, PointSolver, Task
+from procsyn_plugins.studies.point import PointSolver, Task
 from procsyn_plugins.studies.records import Record, finished_from
 from procsyn_plugins.studies.seeding import Start
 
@@ -66,7 +67,7 @@ class Campaign:
 
     def __init__(self, run: Run, problem_at: Callable[[Any], Problem], strategy: Strategy) -> None:
         solver = PointSolver(problem_at, strategy)
-        self._run, self._problem_at = run, problem_at
+        self._run, self._problem_at, self._strategy = run, problem_at, strategy
         self._job = Job(run, solver.on(run), solver.on)
         self._stop = Stop.FINISHED
         self.results: dict[Hashable, Result] = {}
@@ -89,6 +90,14 @@ class Campaign:
         journal = self._run.resource(Journal)
         digests = [self._examine(change, journal.is_kept) for change in dict.fromkeys(extremes)]
         journal.begin(lambda: " ".join(digests))
+
+    def prepare(self, problem: Problem, changes: Iterable[Hashable]) -> None:
+        """Let a plugin do what all points share. They are then finished here, where that is kept."""
+        run, points = self._run, map(self._problem_at, changes)
+        if shared := run.registry.call(
+            "prepare", problem=problem, points=points, strategy=self._strategy, run=run
+        ):
+            self._job = Job(run, PointSolver(self._problem_at, shared).on(run), None)
 
     def solve(self, stage: str, chains: Iterable[Chain]) -> None:
         """Add the chains' points to `results`. They take turns, so that all workers have one."""
@@ -123,7 +132,7 @@ class Campaign:
         }
 
     def _examine(self, change: Hashable, is_identified: bool) -> str:
-        problem, run = self._problem_at(change), PointRun(self._run)
+        problem, run = self._problem_at(change), InnerRun(self._run)
         try:
             for stage in procsyn.generate, procsyn.screen, procsyn.condition:
                 run.checkpoint()

@@ -1,12 +1,13 @@
 """One point of a study: a full solve, started from earlier designs, on the clock of the study."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, cast
 
-from procsyn import Problem, ProblemError, Run, Stop
+from procsyn import Problem, ProblemError, Run
 from procsyn.pipeline import options_used, solve_in
 from procsyn.search import Strategy
+from procsyn_plugins.execution.inner import InnerRun
 from procsyn_plugins.studies.records import Record, record_of
 from procsyn_plugins.studies.seeding import Seeded, Start
 
@@ -25,26 +26,6 @@ class Task(NamedTuple):
     searches: bool
 
 
-class PointRun(Run):
-    """It keeps its own messages and shows no progress, but ends with the time or Ctrl-C of the study."""
-
-    def __init__(self, study: Run) -> None:
-        super().__init__(study.plugins, study.top, None, study.gap, study.solvers)
-        self._study = study
-
-    @property
-    def stop_reason(self) -> Stop:
-        return super().stop_reason if self._study.time_left() else self._study.stop_reason
-
-    def time_left(self) -> float:
-        return min(super().time_left(), self._study.time_left())
-
-    def announce(
-        self, stage: str, structures: Mapping[str, int] | None = None, best: float | None = None
-    ) -> None:
-        """The study counts points instead."""
-
-
 @dataclass(frozen=True)
 class PointSolver:
     """All that the points share. It travels to each worker once."""
@@ -58,11 +39,11 @@ class PointSolver:
 
     def _solve(self, task: Task, study: Run) -> Record | None:
         """None if the study ended meanwhile: half a search would pass for a change of structure."""
-        run, problem = PointRun(study), self.problem_at(task.change)
+        run, problem = InnerRun(study, study.top), self.problem_at(task.change)
         run.options = options_used(problem, self.strategy, None, run)
         run.start = task.starts[0] if task.starts else {}
         seeded = Seeded(self.strategy, task.starts, task.searches)
-        strategy = cast(Strategy, seeded) if _has_one_model(problem) else self.strategy
+        strategy = cast(Strategy, seeded) if _has_one_model(problem, self.strategy) else self.strategy
         try:
             result = solve_in(run, problem, strategy)
         except ProblemError as error:
@@ -70,6 +51,7 @@ class PointSolver:
         return record_of(result, seeded.ties) if study.time_left() else None
 
 
-def _has_one_model(problem: Problem) -> bool:
+def _has_one_model(problem: Problem, strategy: Strategy) -> bool:
     """Otherwise the strategy is run on several, of which a design fits only one."""
-    return not problem.integration.has_exchangers and not any(f.enabled for f in problem.features)
+    has_several = getattr(strategy, "makes_models", False) or problem.integration.has_exchangers
+    return not has_several and not any(f.enabled and f.changes_model for f in problem.features)

@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from procsyn import Design, Result, Status, Stop
+from procsyn import Result
+from procsyn.saved.reading import result_from
 from procsyn_plugins.studies.seeding import Start
 
 Record = Mapping[str, Any]
@@ -27,24 +28,11 @@ def record_of(result: Result, ties: Sequence[Start]) -> Record:
 
 def finished_from(record: Record) -> Finished:
     """The reverse. A damaged record raises what the journal takes for damage."""
-    data = record["result"]
-    designs = [
-        replace(_design(design), point=_start(point), superstructure=data.get("superstructure"))
-        for design, point in zip(data["designs"], record["points"], strict=True)
-    ]
-    parsed = {"status": Status(data["status"]), "stop": Stop(data["stop"]), "designs": designs}
-    return Finished(Result(**data | parsed), [_start(point) for point in record["ties"]])
+    result = result_from(record["result"])
+    pairs = zip(result.designs, record["points"], strict=True)
+    designs = [replace(design, point=_start(point)) for design, point in pairs]
+    return Finished(replace(result, designs=designs), [_start(point) for point in record["ties"]])
 
 
 def _start(point: Mapping[str, Any]) -> Start:
     return {name: math.nan if number is None else float(number) for name, number in point.items()}
-
-
-def _design(data: Mapping[str, Any]) -> Design:
-    parsed = {
-        "objective": float(data["objective"]),
-        "stream_rows": data["streams"],
-        "quantities": {name: {**q, "value": float(q["value"])} for name, q in data["quantities"].items()},
-        "scenarios": {name: _design(inner) for name, inner in data["scenarios"].items()},
-    }
-    return Design(**{key: entry for key, entry in data.items() if key != "streams"} | parsed)

@@ -72,7 +72,8 @@ def sweep(
     campaign, place = Campaign(run, partial(_problem_at, problem), chosen), partial(_Place, tuple(axes))
     with campaign.running():
         campaign.begin(map(place, product(*((axis[0], axis[-1]) for axis in axes.values()))))
-        campaign.solve("points", map(Chain, in_chains([*map(place, _winding(*axes.values()))])))
+        campaign.prepare(problem, winding := [*map(place, _winding(*axes.values()))])
+        campaign.solve("points", map(Chain, in_chains(winding)))
     places = [found for found in map(place, product(*axes.values())) if found in campaign.results]
     results, labels = [campaign.results[found] for found in places], Labels()
     measures = {name: split_quantity(problem.graph.parameters[name])[1] for name in axes}

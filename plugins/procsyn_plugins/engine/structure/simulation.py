@@ -24,6 +24,7 @@ class Simulation:
         equations: Which bodies are held at their lower limits.
         mobility: For each column, how readily it moves: 1 as a rule, less for a handle, and 0 for not at all.
         holdups: Rows, each with the column that it would fill up or drain.
+        is_square: They leave none, so a step that meets a bound has no other way to try.
     """
 
     def __init__(
@@ -36,7 +37,9 @@ class Simulation:
         holdups: Sequence[tuple[int, int]],
         checkpoint: Callable[[], None],
         tolerance: float = TOLERANCE,
+        is_square: bool = False,
     ) -> None:
+        self._is_square = is_square
         self._derivatives, self._limits, self._box = derivatives, limits, box
         self._checkpoint, self._tolerance = checkpoint, tolerance
         self._rows, self._mobility = np.flatnonzero(equations), mobility
@@ -91,7 +94,7 @@ class Simulation:
 
     def _damped_step(self, values: Vector, linear: "_Linearization") -> tuple[Vector, float]:
         """Shortened until the next correction is shorter still: Deuflhard's test."""
-        step = linear.bounded_step()
+        step = linear.step(linear.residuals) if self._is_square else linear.bounded_step()
         for damping in 0.4 ** np.arange(5):
             trial = self._moved(values, damping * step)
             stored = linear.effect(trial - values, stored_only=True)

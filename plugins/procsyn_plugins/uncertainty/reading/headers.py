@@ -1,12 +1,12 @@
 """Finding the header. Its titles are the user's own, so it is known by the numbers below it."""
 
-import re
 from collections.abc import Sequence
 
 from procsyn.quantities import is_convertible
-from procsyn_plugins.tables.grid import HEADER_WITHIN, Cell, Row, TableKind, plain
+from procsyn_plugins.tables.grid import HEADER_WITHIN, Cell, Row, TableKind
 from procsyn_plugins.tables.notes import is_comment
-from procsyn_plugins.tables.numbers import is_empty, readings_of
+from procsyn_plugins.tables.numbers import readings_of
+from procsyn_plugins.tables.titles import split_title, squeezed, unit_in
 from procsyn_plugins.uncertainty.probabilities import MAX_SCENARIOS
 
 NAME, PROBABILITY, NOTE = "name", "probability", "note"
@@ -18,30 +18,6 @@ _ROLES = {
     **dict.fromkeys(("probability", "probabilities", "prob", "likelihood", "weight", "p"), PROBABILITY),
     **dict.fromkeys(("note", "notes", "comment", "comments", "remark", "remarks", "description"), NOTE),
 }
-_WITH_UNIT = re.compile(r"(.*?) ?(?:\[(.*)\]|\((.*)\)|, (.+)|(%))")
-
-
-def split_title(cell: Cell) -> tuple[str, str]:
-    """What a column holds, and its unit.
-
-    >>> split_title("demand (kmol/h)"), split_title("purity [-]"), split_title("probability %")
-    (('demand', 'kmol/h'), ('purity', ''), ('probability', '%'))
-    """
-    title = plain(cell).strip("*: ")
-    found = _WITH_UNIT.fullmatch(title[:200])
-    return (found[1], unit_in(found[found.lastindex or 0])) if found else (title, "")
-
-
-def unit_in(cell: Cell) -> str:
-    """Without brackets, and "" for a dash."""
-    text = plain(cell)
-    text = text[1:-1].strip() if text[:1] + text[-1:] in ("[]", "()") else text
-    return "" if is_empty(text) else text.removeprefix("in ")
-
-
-def squeezed(label: str) -> str:
-    """Without what people vary in a name: "Product price" is "product_price"."""
-    return re.sub(r"[-_.:\s]", "", label).casefold()
 
 
 def role_of(label: str) -> str | None:

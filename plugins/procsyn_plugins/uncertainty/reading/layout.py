@@ -10,9 +10,10 @@ from procsyn.quantities import conversion, is_convertible
 from procsyn_plugins.tables.grid import Grid, Row, plain, quoted
 from procsyn_plugins.tables.notes import is_comment, is_footnote
 from procsyn_plugins.tables.numbers import is_empty
+from procsyn_plugins.tables.titles import split_title, squeezed, unit_in
 from procsyn_plugins.uncertainty.probabilities import MAX_SCENARIOS
 from procsyn_plugins.uncertainty.reading import headers
-from procsyn_plugins.uncertainty.reading.headers import NAME, PROBABILITY, has_number, squeezed
+from procsyn_plugins.uncertainty.reading.headers import NAME, PROBABILITY, has_number
 
 _EXAMPLE = "The header is like: name, probability, demand [kmol/h], with a row of numbers for each scenario."
 _SUMMARY = re.compile(r"(?i)(?:(?:grand |sub-?)?totals?|sum):?")
@@ -67,11 +68,11 @@ def check_measure(measure: str) -> None:
 
 def _column(header: Row, units: Row, position: int, known: Collection[str]) -> Column:
     title = plain(header.cell(position))
-    label, measure = (title, "") if title in known else headers.split_title(title)
+    label, measure = (title, "") if title in known else split_title(title)
     alike = [name for name in known if squeezed(name) == squeezed(label)]
     if len(alike) == 1 and not headers.role_of(label):
         label = alike[0]
-    return Column(position, title, label, measure or headers.unit_in(units.cell(position)))
+    return Column(position, title, label, measure or unit_in(units.cell(position)))
 
 
 def _by_role(

@@ -1,0 +1,1 @@
+"""Units as true models, and the units that stand in for them."""
