@@ -7,7 +7,7 @@ from typing import Any
 import matplotlib.figure
 
 from procsyn import Design
-from procsyn_plugins.canvas import svg
+from procsyn_plugins.drawing.canvas import svg
 from procsyn_plugins.heat.cascade import Point, Targets
 from procsyn_plugins.heat.pinch.curves import composite_curves, grand_composite_curve
 from procsyn_plugins.heat.pinch.grid_diagram import grid_diagram
@@ -67,6 +67,7 @@ def _small(draw: Callable[[Targets], matplotlib.figure.Figure], least: Targets) 
     """So that two stand side by side, and one can be read on a phone."""
     figure = draw(least)
     figure.set_size_inches(5.4, 4.6)
+    figure.axes[0].locator_params("x", nbins=5)
     figure.legends[0].remove()
     figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=9)
     return figure

@@ -6,7 +6,7 @@ from typing import Any
 
 from procsyn import Design, Result, Status
 from procsyn.registry import Registry
-from procsyn_plugins.canvas import svg
+from procsyn_plugins.drawing.canvas import svg
 from procsyn_plugins.reports.page.cells import amount, counted
 from procsyn_plugins.reports.page.composing import MOST_DESIGNS, Page, Pane, faults, pane
 from procsyn_plugins.reports.page.search import settings

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from procsyn import Status
-from procsyn_plugins.canvas import FAINT, INK, label
+from procsyn_plugins.drawing.canvas import FAINT, INK, label
 from procsyn_plugins.studies.front import Front
 from procsyn_plugins.studies.grid import Sweep
 from procsyn_plugins.studies.labels import in_words

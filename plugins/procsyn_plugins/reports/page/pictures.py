@@ -13,6 +13,8 @@ from procsyn_plugins.reports.ranking import only_in
 _PIXELS = {"": 1.0, "px": 1.0, "pt": 4 / 3, "in": 96.0, "cm": 96 / 2.54, "mm": 96 / 25.4}
 _WIDTH = re.compile(r"""<svg\b[^>]*?\swidth=["'](\d+(?:\.\d+)?)(px|pt|in|cm|mm|)["']""")
 _USUAL_WIDTH = 640
+_LARGE = 60
+"""It takes seconds to lay out more units. Other designs than the first then share the superstructure's."""
 _NAMESPACE = "http://www.w3.org/2000/svg"
 
 
@@ -50,6 +52,8 @@ def flowsheet(result: Result, design: Design, other: Design, name: str) -> Secti
     views = {"Design alone": False}
     if not {unit["name"] for unit in graph["units"]} <= set(design.units):
         views["On the superstructure"] = True
+        if design is not other and len(design.units) > _LARGE:
+            del views["Design alone"]
     new = set(design.units) - set(other.units)
     try:
         drawn = {
@@ -58,7 +62,7 @@ def flowsheet(result: Result, design: Design, other: Design, name: str) -> Secti
         }
     except ProblemError as error:
         return Section("Flowsheet", [f"It is not drawn. {error}"], order=10)
-    caption = f"Orange marks what {name} does not have." if only_in(design, other) else ""
+    caption = f"A purple outline marks what {name} does not have." if only_in(design, other) else ""
     return Section("Flowsheet", [Flowsheet(drawn, caption)], order=10)
 
 

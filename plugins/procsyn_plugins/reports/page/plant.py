@@ -24,6 +24,9 @@ _STATE = {
 """For each column that is no component: its header, and its key in the result's measures."""
 _WIDEST = 9
 """So many columns of numbers fit on paper."""
+_LONGEST = 60
+"""Of more streams than this, those inside sections are folded away."""
+_WALL = "The stages on the feed side of the wall come before those on the other side."
 _FAMILIES = {"x ": "liquid mole fraction", "y ": "vapour mole fraction"}
 
 
@@ -33,9 +36,13 @@ def streams(result: Result, design: Design) -> Section | None:
         return None
     rows = dict(sorted(design.stream_rows.items(), key=lambda pair: depth_of(pair[1])))
     main = without_repeats(rows) if is_rigorous(design) else rows
+    why = ", empty or the same as one above"
+    if len(main) > _LONGEST:
+        outermost = min(map(depth_of, rows.values()))
+        main, why = {name: row for name, row in rows.items() if depth_of(row) == outermost}, ""
     parts: list[str | Part] = list(_stream_tables(main, result.measures))
     if rest := {name: row for name, row in rows.items() if name not in main}:
-        title = f"{counted(len(rest), 'more stream')} inside sections, empty or the same as one above"
+        title = f"{counted(len(rest), 'more stream')} inside sections{why}"
         parts.append(Section(title, list(_stream_tables(rest, result.measures)), folded=True))
     if design.scenarios:
         parts.insert(0, "Streams, equipment and profiles are those of the most probable scenario.")
@@ -108,7 +115,12 @@ def _row(name: str, entry: Mapping[str, Any], noise: Mapping[str, float]) -> lis
 
 def profiles(result: Result, design: Design) -> Section | None:
     """Along each reactor, and from the top of each column down."""
-    units = [Section(unit, list(_charts(entries))) for unit, entries in design.profiles.items()]
+    units = [
+        Section(
+            unit, [*[_WALL] * ("trays beside others" in design.variables.get(unit, {})), *_charts(entries)]
+        )
+        for unit, entries in design.profiles.items()
+    ]
     return Section("Profiles", units, order=50) if units else None
 
 
