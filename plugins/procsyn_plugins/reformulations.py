@@ -3,7 +3,7 @@
 from pyomo.core import TransformationFactory
 
 from procsyn import Model, hookimpl
-from procsyn_plugins.outside import quiet
+from procsyn_plugins.backends.outside import quiet
 
 # Pyomo's perspective function is exact at 0 and 1 for any EPS. Its default of 1e-4 makes coefficients
 # so far apart that SCIP has returned false bounds.

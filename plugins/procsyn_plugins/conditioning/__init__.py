@@ -3,7 +3,7 @@
 from procsyn import Problem, Run, Superstructure, hookimpl
 from procsyn_plugins.conditioning.drawing import Drawing
 from procsyn_plugins.conditioning.tracing import Tracer
-from procsyn_plugins.library import Library
+from procsyn_plugins.graphs.library import Library
 
 
 @hookimpl

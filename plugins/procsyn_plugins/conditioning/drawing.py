@@ -18,7 +18,8 @@ from procsyn import (
 )
 from procsyn.graph.elements import End, Stream
 from procsyn.graph.logic import Term
-from procsyn_plugins.annotated import (
+from procsyn_plugins.conditioning.terms import Plan, Step
+from procsyn_plugins.graphs.annotated import (
     Reader,
     alternatives_at,
     exceeds,
@@ -27,8 +28,7 @@ from procsyn_plugins.annotated import (
     label,
     redraw,
 )
-from procsyn_plugins.conditioning.terms import Plan, Step
-from procsyn_plugins.library import Library, place
+from procsyn_plugins.graphs.library import Library, place
 from procsyn_plugins.units import Mixer
 
 _NOUNS = {

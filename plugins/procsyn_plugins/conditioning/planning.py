@@ -7,7 +7,6 @@ from dataclasses import replace
 from procsyn import PropertyPackage, Range, Spec, Task
 from procsyn.properties import PhaseKind
 from procsyn.synthesis import TaskKind
-from procsyn_plugins.annotated import Span, exceeds
 from procsyn_plugins.conditioning.terms import (
     EITHER,
     LIQUID,
@@ -20,6 +19,7 @@ from procsyn_plugins.conditioning.terms import (
     Step,
     merged,
 )
+from procsyn_plugins.graphs.annotated import Span, exceeds
 from procsyn_plugins.properties.flashing import flash
 
 _HOT, _COOLED = 420.0, 313.15

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from procsyn import Annotation, Task
 from procsyn.graph.elements import End, Stream
 from procsyn.properties import PhaseKind
-from procsyn_plugins.annotated import Span, hull
+from procsyn_plugins.graphs.annotated import Span, hull
 
 LIQUID, VAPOUR, EITHER = Span(0, 0), Span(1, 1), Span(0, 1)
 PHASES = {"liquid": LIQUID, "vapour": VAPOUR}

@@ -8,9 +8,9 @@ import networkx as nx
 from procsyn import Annotation, Problem, Superstructure
 from procsyn.errors import located, unknown_name
 from procsyn.graph.elements import End, Node, Stream
-from procsyn_plugins.annotated import Reader, Routes, Span, hull
 from procsyn_plugins.conditioning.planning import Planner
 from procsyn_plugins.conditioning.terms import EITHER, PHASES, Arrival, Condition, Inlet, Plan, merged
+from procsyn_plugins.graphs.annotated import Reader, Routes, Span, hull
 from procsyn_plugins.properties.flashing import flash
 from procsyn_plugins.units import Bypass, Feed
 

@@ -10,9 +10,9 @@ import numpy as np
 from procsyn import Run
 from procsyn.model import Label
 from procsyn.search import UNLIMITED, Row, Structure, Vector
+from procsyn_plugins.backends.highs import Milp, Verdict
 from procsyn_plugins.engine.program import Mask, Program
 from procsyn_plugins.engine.translation.propositions import LogicRow
-from procsyn_plugins.highs import Milp, Verdict
 
 _TOLERANCE = 1e-7
 _WIDE = 1000

@@ -17,11 +17,11 @@ from procsyn.cli.running import Request
 from procsyn.cli.saving import prepare
 from procsyn.errors import describe_exception
 from procsyn.terminal import literal
-from procsyn_plugins.decoding import decoded
 from procsyn_plugins.explore.explorer import Explorer
 from procsyn_plugins.explore.saving import check_format
 from procsyn_plugins.explore.verbs import Leave, perform
 from procsyn_plugins.explore.words import split
+from procsyn_plugins.files.decoding import decoded
 
 PROMPT = "explore> "
 MOST_BYTES = 4_000_000

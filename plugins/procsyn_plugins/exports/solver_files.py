@@ -11,8 +11,8 @@ from pyomo.repn.plugins.gams_writer import ProblemWriter_gams
 from pyomo.repn.plugins.nl_writer import NLWriter
 
 from procsyn.errors import located
+from procsyn_plugins.backends.outside import quiet
 from procsyn_plugins.exports.minlp import Minlp
-from procsyn_plugins.outside import quiet
 from procsyn_plugins.tables.writing import printable
 
 _LONGEST_GAMS_STEM = 48

@@ -5,7 +5,7 @@ from itertools import product
 
 from procsyn import Superstructure
 from procsyn.graph.elements import End, Removal, Stream
-from procsyn_plugins.annotated import is_annotated
+from procsyn_plugins.graphs.annotated import is_annotated
 
 _UNLIKE = "Rule 6: one port carries material and the other energy"
 

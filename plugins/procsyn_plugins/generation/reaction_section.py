@@ -7,7 +7,7 @@ from procsyn_plugins.generation.figures import bar, kelvin
 from procsyn_plugins.generation.reactors import Reactor, settle
 from procsyn_plugins.generation.sketch import Link, Sketch, start
 from procsyn_plugins.generation.terminals import Supply
-from procsyn_plugins.library import place
+from procsyn_plugins.graphs.library import place
 
 
 def add_reactors(sketch: Sketch) -> None:

@@ -11,7 +11,7 @@ from procsyn_plugins.generation.gases import Drum, drum_for
 from procsyn_plugins.generation.sketch import Link, Sketch, start
 from procsyn_plugins.generation.terminals import Demand
 from procsyn_plugins.generation.train import VENT, Train, draw_train, is_trace, share_of
-from procsyn_plugins.library import place
+from procsyn_plugins.graphs.library import place
 from procsyn_plugins.units import Product
 
 _PURGED = Range(0.001, 0.95)

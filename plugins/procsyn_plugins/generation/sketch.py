@@ -12,7 +12,7 @@ from procsyn_plugins.generation.gases import gases_of
 from procsyn_plugins.generation.reactors import Reactor
 from procsyn_plugins.generation.species import Species
 from procsyn_plugins.generation.terminals import demands, supplies
-from procsyn_plugins.library import Library
+from procsyn_plugins.graphs.library import Library
 
 
 @dataclass(frozen=True)

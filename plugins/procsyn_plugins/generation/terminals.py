@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from procsyn import ProblemError, Range, Superstructure
 from procsyn.errors import located
 from procsyn.graph.elements import End, Node
-from procsyn_plugins.annotated import is_annotated
 from procsyn_plugins.generation.figures import ATMOSPHERE, Amounts, Figures
+from procsyn_plugins.graphs.annotated import is_annotated
 from procsyn_plugins.properties import flash
 from procsyn_plugins.units import Feed, Product
 

@@ -9,7 +9,7 @@ from procsyn_plugins.generation.cuts import Cut, Cuts
 from procsyn_plugins.generation.figures import ATMOSPHERE, Amounts, Figures, bar
 from procsyn_plugins.generation.sketch import Sketch
 from procsyn_plugins.generation.terminals import Demand
-from procsyn_plugins.library import Library, place
+from procsyn_plugins.graphs.library import Library, place
 from procsyn_plugins.templates.column_sequences import draw_sequences
 
 VENT = "off-gas"

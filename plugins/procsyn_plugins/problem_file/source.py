@@ -7,7 +7,7 @@ from typing import Any
 
 from procsyn import ProblemError
 from procsyn.errors import unknown_name
-from procsyn_plugins.decoding import decoded
+from procsyn_plugins.files.decoding import decoded
 from procsyn_plugins.problem_file.faults import Keys, dotted, faults_of
 from procsyn_plugins.problem_file.lines import first_line_deeper_than, key_lines
 
@@ -37,6 +37,7 @@ _IN_A_FILE = {
         r'"\1/\2" = [\3] or "ideal" under [properties.pairs]'
     ),
     r"For an open limit use None": 'For an open limit write ">= 5" or "<= 5"',
+    r"Give a Range of two numbers or quantities, .*": 'Give a range with two ends, such as "300 to 400 K".',
     r"Give give": "Give",
 }
 """Remedies that other parts word for Python."""
@@ -91,6 +92,13 @@ def text_of(path: Path) -> str:
     if len(raw) > MAX_BYTES:
         raise ProblemError(f"{path} is over {MAX_BYTES // 10**6} MB. Draw so large a problem in Python.")
     return decoded(raw, path)
+
+
+def beside(folder: Path, name: str) -> Path:
+    """A file that a problem file in this folder names, with either kind of slash."""
+    if "\0" in name or not name.strip():
+        raise ProblemError("It is not the name of a file. Name one, relative to the problem file.")
+    return folder / name.replace("\\", "/")
 
 
 def _syntax(message: str, text: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from procsyn import Problem, Result, Run, Superstructure, hookimpl
-from procsyn_plugins.annotated import Routes
+from procsyn_plugins.graphs.annotated import Routes
 from procsyn_plugins.screening import flows, species
 from procsyn_plugins.screening.pruning import Fault, Pruner
 from procsyn_plugins.screening.single import keep_single

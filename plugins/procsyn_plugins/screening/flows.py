@@ -7,7 +7,7 @@ from itertools import product
 from procsyn import ProblemError
 from procsyn.errors import located
 from procsyn.graph.elements import End, Node, Stream
-from procsyn_plugins.annotated import Reader, Span, exceeds
+from procsyn_plugins.graphs.annotated import Reader, Span, exceeds
 from procsyn_plugins.screening.pruning import Fault
 from procsyn_plugins.screening.species import species_at
 from procsyn_plugins.units import Feed

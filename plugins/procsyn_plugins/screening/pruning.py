@@ -8,7 +8,7 @@ from procsyn import Problem, ProblemError, Section, Superstructure, any_of
 from procsyn.errors import located
 from procsyn.graph.elements import End, Node, Removal, Rule, Stream
 from procsyn.graph.logic import Plain, Present, as_plain, substitute
-from procsyn_plugins.annotated import Reader, free_name, label, redraw
+from procsyn_plugins.graphs.annotated import Reader, free_name, label, redraw
 from procsyn_plugins.units import Bypass
 
 _NEVER = as_plain(any_of())

@@ -5,7 +5,7 @@ from itertools import chain
 
 from procsyn import ProblemError, Section, at_most
 from procsyn.graph.elements import End, Stream
-from procsyn_plugins.annotated import Reader, free_name, free_stream_name, label, redraw
+from procsyn_plugins.graphs.annotated import Reader, free_name, free_stream_name, label, redraw
 from procsyn_plugins.units import Bypass
 
 

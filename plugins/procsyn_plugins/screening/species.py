@@ -6,7 +6,7 @@ from typing import NamedTuple
 from procsyn import ProblemError
 from procsyn.errors import listing, located, unknown_name
 from procsyn.graph.elements import End, Stream
-from procsyn_plugins.annotated import Reader
+from procsyn_plugins.graphs.annotated import Reader
 from procsyn_plugins.screening.pruning import Fault
 
 

@@ -9,7 +9,7 @@ from typing import ClassVar
 
 from procsyn import Search, Stop
 from procsyn.search import UNLIMITED, Structure
-from procsyn_plugins.highs import Verdict
+from procsyn_plugins.backends.highs import Verdict
 from procsyn_plugins.strategies.masters.relaxed import RelaxedMaster
 from procsyn_plugins.strategies.proofs import Proving
 

@@ -77,7 +77,7 @@ class Front(Study):
         ]
 
     def to_svg(self) -> str:
-        from procsyn_plugins.canvas import svg
+        from procsyn_plugins.drawing.canvas import svg
         from procsyn_plugins.studies.plots import front_plot
 
         return svg(front_plot, self)

@@ -94,7 +94,7 @@ class Sweep(Study):
         ]
 
     def to_svg(self) -> str:
-        from procsyn_plugins.canvas import svg
+        from procsyn_plugins.drawing.canvas import svg
         from procsyn_plugins.studies.plots import sweep_plot
 
         return svg(sweep_plot, self)

@@ -6,7 +6,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from procsyn_plugins.canvas import COLD, FAINT, label, svg
+from procsyn_plugins.drawing.canvas import COLD, FAINT, label, svg
 
 _ACROSS, _MOST_PLOTS = 3, 24
 

@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 
 from procsyn.errors import ProblemError, unknown_name
-from procsyn_plugins.decoding import decoded
+from procsyn_plugins.files.decoding import decoded
 from procsyn_plugins.tables.grid import HEADER_WITHIN, MAX_COLUMNS, Grid, Row, TableKind, filled
 from procsyn_plugins.tables.workbook import sheet_of
 

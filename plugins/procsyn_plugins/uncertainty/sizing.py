@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from procsyn.search import Row, Vector
-from procsyn_plugins.highs import Milp, Verdict
+from procsyn_plugins.backends.highs import Milp, Verdict
 from procsyn_plugins.uncertainty.operating import Operator, Plan
 
 _GAP = 1e-4

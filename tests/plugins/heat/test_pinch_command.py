@@ -13,7 +13,7 @@ import pytest
 from typer.testing import CliRunner
 
 from procsyn.cli.app import app
-from procsyn_plugins.canvas import svg
+from procsyn_plugins.drawing.canvas import svg
 from procsyn_plugins.heat.pinch.grid_diagram import grid_diagram
 from procsyn_plugins.heat.pinch.networks import network_of
 from procsyn_plugins.heat.streams import Exchange, Stream

@@ -15,6 +15,7 @@ from pyomo.gdp import Disjunct, Disjunction
 
 from procsyn import ProblemError, Run
 from procsyn.search import NormalForm, Vector
+from procsyn_plugins.backends.outside import finite
 from procsyn_plugins.engine.logic import is_logic
 from procsyn_plugins.engine.program import Limits, Program
 from procsyn_plugins.engine.relaxation import intervals
@@ -22,7 +23,6 @@ from procsyn_plugins.engine.relaxation.analysis import Analysis
 from procsyn_plugins.engine.relaxation.intervals import Interval
 from procsyn_plugins.engine.structure.scaling import gentle
 from procsyn_plugins.engine.tape import PYOMO, Tape, UnsupportedError
-from procsyn_plugins.outside import finite
 
 _LARGEST_M = 1e7
 """In units of the scaled row. A larger big-M is beyond the solvers' tolerances."""

@@ -9,12 +9,12 @@ from pyomo.core import Objective, Suffix
 from procsyn import Run
 from procsyn.errors import describe_exception
 from procsyn.search import Answer, Vector
+from procsyn_plugins.backends.outside import add_row, ask, new_model
 from procsyn_plugins.engine.program import Limits
 from procsyn_plugins.engine.solvers.scip import Effort
 from procsyn_plugins.engine.structure.reduced import Optimum, Reduced
 from procsyn_plugins.engine.structure.scaling import Scaling
 from procsyn_plugins.engine.tape import PYOMO, Tape
-from procsyn_plugins.outside import add_row, ask, new_model
 
 
 def solve_locally(

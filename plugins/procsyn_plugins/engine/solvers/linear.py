@@ -4,10 +4,10 @@ import numpy as np
 
 from procsyn import Run
 from procsyn.search import Row
+from procsyn_plugins.backends.highs import Milp, Verdict
 from procsyn_plugins.engine.structure.presolve import InfeasibleError
 from procsyn_plugins.engine.structure.reduced import Optimum, Reduced
 from procsyn_plugins.engine.structure.scaling import scaling_for_proofs
-from procsyn_plugins.highs import Milp, Verdict
 
 
 def solve_linear(problem: Reduced, run: Run) -> Optimum | None:

@@ -15,13 +15,13 @@ from pyomo.core import value
 from procsyn import Model, Run
 from procsyn.errors import unknown_name
 from procsyn.search import Answer, Vector
+from procsyn_plugins.backends.outside import find_solver, quiet
 from procsyn_plugins.engine.solvers import borrowed, scip
 from procsyn_plugins.engine.solvers.threads import wait_for
 from procsyn_plugins.engine.structure.presolve import whole
 from procsyn_plugins.engine.structure.reduced import Reduced
 from procsyn_plugins.engine.structure.scaling import Scaling
 from procsyn_plugins.engine.translation.translate import translate
-from procsyn_plugins.outside import find_solver, quiet
 
 _LEAST_FOR_A_REPEAT = 4.0  # seconds
 _SHARE = 0.85

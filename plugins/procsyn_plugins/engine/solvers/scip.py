@@ -8,11 +8,11 @@ import numpy as np
 
 from procsyn import Run
 from procsyn.search import Answer, Vector
+from procsyn_plugins.backends.outside import finite
 from procsyn_plugins.engine.solvers.threads import wait_for
 from procsyn_plugins.engine.structure.reduced import Reduced
 from procsyn_plugins.engine.structure.scaling import Scaling
 from procsyn_plugins.engine.tape import ARITHMETIC, Algebra, Tape, UnsupportedError
-from procsyn_plugins.outside import finite
 
 _FIRST_SLICE, _LONGEST_SLICE = 0.5, 4.0
 _POOL = 10

@@ -9,6 +9,7 @@ import numpy as np
 
 from procsyn import Solution
 from procsyn.search import Structure, Vector
+from procsyn_plugins.backends.outside import find_solver
 from procsyn_plugins.engine.program import Indices, Limits, Mask
 from procsyn_plugins.engine.solvers import borrowed
 from procsyn_plugins.engine.solvers.ipopt import Ipopt
@@ -19,7 +20,6 @@ from procsyn_plugins.engine.structure.reduced import Optimum, Reduced
 from procsyn_plugins.engine.structure.scaling import scaling_at
 from procsyn_plugins.engine.structure.species import without_absent_species
 from procsyn_plugins.engine.structure.toolkit import Solved, Toolkit
-from procsyn_plugins.outside import find_solver
 
 _WIDENINGS, _RESCALINGS = 3, 4
 _DIVERGED = 1e18

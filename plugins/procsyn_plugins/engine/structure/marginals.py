@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from procsyn.search import Row, Vector
+from procsyn_plugins.backends.highs import Milp, Verdict
 from procsyn_plugins.engine.program import Limits, Mask, Program
 from procsyn_plugins.engine.structure.scaling import column_sizes
-from procsyn_plugins.highs import Milp, Verdict
 
 _TIGHT = 1e-5
 """A limit is met if it is within this share of its row's largest term."""

@@ -10,10 +10,10 @@ import numpy as np
 from procsyn import Run
 from procsyn.errors import describe_exception
 from procsyn.search import Vector
+from procsyn_plugins.backends.outside import quiet
 from procsyn_plugins.engine.program import Limits, Mask, Program
 from procsyn_plugins.engine.structure.memory import Memory
 from procsyn_plugins.engine.structure.projection import Projection
-from procsyn_plugins.outside import quiet
 
 _LAPS = 3
 """Passes around a recycle: enough to put flow in every stream, not to converge it."""

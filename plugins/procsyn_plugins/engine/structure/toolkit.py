@@ -10,12 +10,12 @@ import numpy as np
 from procsyn import Design, Outcome, Run, Solution
 from procsyn.search import Initializer, Structure, Vector
 from procsyn.status import MAX_RESIDUAL
+from procsyn_plugins.backends.outside import find_solver
 from procsyn_plugins.engine.logic import Logic
 from procsyn_plugins.engine.program import Program
 from procsyn_plugins.engine.relaxation.analysis import Analysis
 from procsyn_plugins.engine.structure.recheck import Recheck
 from procsyn_plugins.engine.structure.sweep import Sweep
-from procsyn_plugins.outside import find_solver
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ from random import Random
 import numpy as np
 
 from procsyn.search import Row
+from procsyn_plugins.backends.highs import Milp, Verdict
 from procsyn_plugins.heat.network.annealing import anneal
 from procsyn_plugins.heat.network.archive import Archive
 from procsyn_plugins.heat.network.stages import Duties, Stages
 from procsyn_plugins.heat.network.terms import Law, Level, Place
-from procsyn_plugins.highs import Milp, Verdict
 
 _NODES = 500
 _MILP_PLACES = 150  # Beyond this, HiGHS may take seconds to find a solution or to notice the time.

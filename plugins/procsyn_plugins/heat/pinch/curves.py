@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from procsyn_plugins.canvas import COLD, FAINT, HOT, INK
+from procsyn_plugins.drawing.canvas import COLD, FAINT, HOT, INK
 from procsyn_plugins.heat.cascade import Point, Targets
 from procsyn_plugins.heat.pinch.wording import ZERO_CELSIUS, amount, degrees, kilowatts
 

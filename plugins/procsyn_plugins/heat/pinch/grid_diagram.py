@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
-from procsyn_plugins.canvas import COLD, FAINT, HOT, INK, label
+from procsyn_plugins.drawing.canvas import COLD, FAINT, HOT, INK, label
 from procsyn_plugins.heat.pinch.networks import Network
 from procsyn_plugins.heat.pinch.wording import kilowatts
 from procsyn_plugins.heat.streams import Exchange, Stream

@@ -41,7 +41,7 @@ def study(request: PinchRequest, plugins: Sequence[object]) -> PinchReport:
 
 def _plots(streams: Sequence[Stream], least: Targets, networks: Sequence[Network]) -> dict[str, str]:
     """Matplotlib takes longer to import than the targets take to find."""
-    from procsyn_plugins.canvas import svg
+    from procsyn_plugins.drawing.canvas import svg
     from procsyn_plugins.heat.pinch.curves import composite_curves, grand_composite_curve
     from procsyn_plugins.heat.pinch.grid_diagram import grid_diagram
 

@@ -4,7 +4,7 @@ import math
 
 from procsyn import Search
 from procsyn.search import Row
-from procsyn_plugins.highs import Verdict
+from procsyn_plugins.backends.highs import Verdict
 from procsyn_plugins.strategies.masters.relaxed import RelaxedMaster
 from procsyn_plugins.strategies.masters.structures import StructureProblem
 

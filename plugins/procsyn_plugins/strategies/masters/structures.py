@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from procsyn import Search
 from procsyn.search import LinearModel, Row, Structure
-from procsyn_plugins.highs import Milp, Verdict
+from procsyn_plugins.backends.highs import Milp, Verdict
 
 NEGLIGIBLE = 1e-8
 """A coefficient this small beside a row's largest is moved into the row's limits."""

@@ -10,7 +10,7 @@ import numpy as np
 from pyomo.core import Objective
 
 from procsyn.search import Row, Vector
-from procsyn_plugins.outside import Reply, add_row, ask, new_model
+from procsyn_plugins.backends.outside import Reply, add_row, ask, new_model
 
 # The problems here have few integer columns, so branching closes them sooner than these devices pay off.
 _OPTIONS = {

@@ -1,0 +1,1 @@
+"""What the three graph stages share: reading annotations, and asking the unit library."""
