@@ -83,8 +83,8 @@ def procsyn_write(problem: Problem | None, path: Path, run: Run) -> str | None:
 
 
 @hookspec(firstresult=True)
-def procsyn_schema() -> str | None:
-    """The JSON Schema of the data files, for editors. The first answer wins."""
+def procsyn_read_result(path: Path) -> Result | None:
+    """The saved result in a file, for `Result.load`. The first answer wins."""
 
 
 # The six stages.

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from procsyn.drawable import Drawable
 from procsyn.errors import ProblemError
 from procsyn.files import write_whole
+from procsyn.registry import Registry
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -167,9 +168,7 @@ class Result(_Record):
         Raises:
             ProblemError: The file is damaged, holds something else, or is of a newer format version.
         """
-        from procsyn.saved.reading import read_result
-
-        return read_result(Path(path))
+        return Registry().first("read_result", Result, path=Path(path))
 
     def to_json(self) -> str:
         """The result as one JSON document."""

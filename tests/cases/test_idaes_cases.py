@@ -27,7 +27,7 @@ def in_new_process(script):
 
 def test_listing_the_cases_and_loading_another_leave_idaes_alone():
     run = in_new_process(
-        "import sys, procsyn; from procsyn.cli.listings import cases_command\n"
+        "import sys, procsyn; from procsyn_plugins.commands.listings import cases_command\n"
         "cases_command(); procsyn.load('methanol'); assert 'idaes' not in sys.modules"
     )
     assert run.returncode == 0, run.stderr

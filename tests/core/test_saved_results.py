@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import procsyn
 from markets import demands, market
 from procsyn import ProblemError, Result, Status
-from procsyn.saved import reading
+from procsyn_plugins.saved import documents
 from procsyn_plugins.units import Product
 from support import line, plain, recycle_plant
 
@@ -150,7 +150,7 @@ def test_a_missing_file_a_folder_and_a_huge_file_are_refused(result, path, monke
     for target, words in ((path.with_name("none.json"), "none.json"), (path.parent, "is a folder")):
         with pytest.raises(ProblemError, match=words):
             Result.load(target)
-    monkeypatch.setattr(reading, "MAX_BYTES", 1000)
+    monkeypatch.setattr(documents, "MAX_BYTES", 1000)
     assert "It is over" in refusal(path, result.to_json())
 
 

@@ -1,9 +1,8 @@
-"""The commands and their arguments. Each imports its work only when it runs, so that help is quick."""
+"""The program and its command ``run``, which imports its work only when it runs, so that help is quick."""
 
 import os
 import sys
 import threading
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -19,6 +18,11 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+
+
+@app.callback()
+def _group() -> None:
+    """Without a callback, Typer would make its one command the whole program."""
 
 
 @app.command()
@@ -45,56 +49,6 @@ def run(
     request = Request(target, strategy, require or [], forbid or [], settings or [], solver or [])
     how = {"top": top, "time_limit": time_limit, "workers": workers, "scheduler": scheduler, "gap": gap}
     exit_with(lambda: run_command(request, how | {"resume": resume}, out, as_json))
-
-
-@app.command()
-def check(
-    target: options.Target,
-    save: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the superstructure as a problem file.")
-    ] = None,
-) -> None:
-    """Show what is generated, and look for faults without solving. Exits 2 if there is one."""
-    from procsyn.cli.checking import check_command
-    from procsyn.cli.console import exit_with
-
-    exit_with(lambda: check_command(target, save))
-
-
-@app.command()
-def new(file: Annotated[Path, typer.Argument(metavar="FILE", help="Such as plant.toml.")]) -> None:
-    """Write a commented problem file to start from."""
-    from procsyn.cli.checking import new_command
-    from procsyn.cli.console import exit_with
-
-    exit_with(lambda: new_command(file))
-
-
-@app.command()
-def schema() -> None:
-    """Print the JSON Schema of a problem file, for editors."""
-    from procsyn.cli.checking import schema_command
-    from procsyn.cli.console import exit_with
-
-    exit_with(schema_command)
-
-
-@app.command()
-def cases() -> None:
-    """List the case studies."""
-    from procsyn.cli.console import exit_with
-    from procsyn.cli.listings import cases_command
-
-    exit_with(cases_command)
-
-
-@app.command()
-def plugins() -> None:
-    """List the plugins, and the stages, units and strategies of each."""
-    from procsyn.cli.console import exit_with
-    from procsyn.cli.listings import plugins_command
-
-    exit_with(plugins_command)
 
 
 def main() -> None:

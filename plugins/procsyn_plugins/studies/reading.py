@@ -1,14 +1,15 @@
 """From the result.json of a sweep or a front back to the study."""
 
-import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, model_validator
 
-from procsyn import Design, ProblemError, Result, Status, Stop
-from procsyn.saved import reading, shapes
+from procsyn import Design, Result, Status, Stop
+from procsyn_plugins.saved.documents import check, opened
+from procsyn_plugins.saved.results import checked_result, design_from
+from procsyn_plugins.saved.shapes import SavedDesign, SavedGraph, Shape
 from procsyn_plugins.studies.front import Front, FrontPoint
 from procsyn_plugins.studies.grid import Sweep, SweepPoint
 
@@ -18,22 +19,22 @@ _Stop = Literal["finished", "time_limit", "iteration_limit", "interrupted", "err
 _OF_ALL = ("problem", "structures", "warnings", "notes", "seconds", "options", "versions")
 
 
-class _Design(shapes._Design):
+class _Design(SavedDesign):
     superstructure: Annotated[int, Field(ge=0)] | None = None
 
 
-class _Structure(shapes._Shape):
+class _Structure(Shape):
     units: list[str]
     choices: dict[str, int]
 
 
-class _Aim(shapes._Shape):
+class _Aim(Shape):
     name: str
     sense: Literal["min", "max"]
     measure: str
 
 
-class _Study(shapes._Shape):
+class _Study(Shape):
     format_version: Annotated[int, Field(ge=1)]
     study: Literal["sweep", "pareto"]
     problem: str
@@ -44,7 +45,7 @@ class _Study(shapes._Shape):
     seconds: float
     options: dict[str, Any]
     versions: dict[str, str]
-    superstructures: list[shapes._Graph | None] = Field(default=[])
+    superstructures: list[SavedGraph | None] = Field(default=[])
 
     @model_validator(mode="after")
     def _knows_its_points(self) -> "_Study":
@@ -57,12 +58,12 @@ class _Study(shapes._Shape):
         return self
 
 
-class _Axis(shapes._Shape):
+class _Axis(Shape):
     values: Annotated[list[float], Field(min_length=1)]
     measure: str
 
 
-class _SweepPoint(shapes._Shape):
+class _SweepPoint(Shape):
     values: dict[str, float]
     status: Literal[_Found, _Missed]
     objective: float | None
@@ -95,7 +96,7 @@ class _Sweep(_Study):
         return self
 
 
-class _FrontPoint(shapes._Shape):
+class _FrontPoint(Shape):
     first: float
     second: float
     status: _Found
@@ -104,7 +105,7 @@ class _FrontPoint(shapes._Shape):
     design: _Design
 
 
-class _Miss(shapes._Shape):
+class _Miss(Shape):
     optimized: str
     limit: float | None
     status: _Missed
@@ -122,29 +123,12 @@ class _Front(_Study):
 
 def read_saved(path: Path) -> Result | Sweep | Front:
     """Whichever the file holds. A `ProblemError` names the file if it is damaged or of a newer format."""
-    try:
-        data = reading._parsed(reading._content(path))
-        if is_study := isinstance(data, dict) and "study" in data:
-            _check(data)
-    except ProblemError as error:
-        raise ProblemError(f"Cannot read {path}: {error}") from None
-    if not is_study:
-        return Result.load(path)
+    with opened(path) as data:
+        if not (isinstance(data, dict) and "study" in data):
+            return checked_result(data)
+        check(data, _Sweep if data["study"] == "sweep" else _Front)
     shared = {key: data[key] for key in _OF_ALL} | {"stop": Stop(data["stop"])}
     return _sweep(data, shared) if data["study"] == "sweep" else _front(data, shared)
-
-
-def _check(data: Mapping[str, Any]) -> None:
-    reading._check_kind({"format_version": data.get("format_version"), "designs": []})
-    reading._check_values(data, ())
-    try:
-        (_Sweep if data["study"] == "sweep" else _Front).model_validate(data)
-    except ValidationError as error:
-        first = error.errors(include_url=False, include_input=False)[0]
-        fault = re.sub("^(Input|Value error,)", "It", first["msg"]).replace(
-            "Field required", "The key is missing"
-        )
-        raise reading._damaged(reading._named(first["loc"]), fault) from None
 
 
 def _sweep(data: Mapping[str, Any], shared: dict[str, Any]) -> Sweep:
@@ -193,4 +177,4 @@ def _front(data: Mapping[str, Any], shared: dict[str, Any]) -> Front:
 
 def _design(data: Mapping[str, Any], study: Mapping[str, Any]) -> Design:
     graphs, place = study.get("superstructures", []), data.get("superstructure")
-    return reading._design(data, graphs[place] if graphs and place is not None else None)
+    return design_from(data, graphs[place] if graphs and place is not None else None)

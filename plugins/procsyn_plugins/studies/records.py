@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from procsyn import Result
-from procsyn.saved.reading import result_from
+from procsyn_plugins.saved.results import result_from
 from procsyn_plugins.studies.seeding import Start
 
 Record = Mapping[str, Any]

@@ -11,7 +11,6 @@ import pytest
 import procsyn
 from drawings import SVG, Drawing, classes, greyed, points, text, tooltip
 from procsyn import Problem, ProblemError, Superstructure, Synthesis, Unit
-from procsyn.saved.reading import read_result
 from procsyn_plugins.drawing.render import render
 from procsyn_plugins.uncertainty import Scenarios
 from procsyn_plugins.units import Bypass, ConversionReactor, Feed, Mixer, Product
@@ -106,7 +105,7 @@ def test_a_long_row_of_junctions_does_not_nest_without_end(tmp_path):
 
 def test_a_saved_result_is_drawn_alone(tmp_path):
     recycling().save(tmp_path / "result.json")
-    saved = read_result(tmp_path / "result.json")
+    saved = procsyn.Result.load(tmp_path / "result.json")
     assert saved.superstructure == recycling().superstructure
     assert [d._repr_svg_() for d in saved.designs] == [d._repr_svg_() for d in recycling().designs]
 

@@ -9,7 +9,8 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_valida
 
 from procsyn import ProblemError
 from procsyn.errors import located
-from procsyn.saved.shapes import Accuracy
+from procsyn_plugins.files.content import content_of
+from procsyn_plugins.saved.shapes import Accuracy
 from procsyn_plugins.surrogates.fitting.box import Box, Input
 from procsyn_plugins.surrogates.fitting.fences import Fence
 from procsyn_plugins.surrogates.fitting.fitted import Fitted
@@ -91,22 +92,12 @@ def text_of(fitted: Fitted) -> str:
 
 def read_fitted(path: Path) -> Fitted:
     with located(f"Cannot read {path}"):
-        document = _checked(_content(path))
+        remedy = "Name a file that Fitted.save has written."
+        document = _checked(content_of(path, _MOST_BYTES, if_unreadable=remedy, if_large=remedy))
         box = Box([Input(**entry.model_dump()) for entry in document.inputs])
     formulas = {name: _formula(box, output) for name, output in document.outputs.items()}
     accuracy = {name: output.accuracy.model_dump() for name, output in document.outputs.items()}
     return Fitted(box, formulas, accuracy, [Fence(*fence) for fence in document.fences])
-
-
-def _content(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            content = file.read(_MOST_BYTES + 1)
-    except OSError as error:
-        raise ProblemError(f"{error.strerror}. Name a file that Fitted.save has written.") from None
-    if len(content) > _MOST_BYTES:
-        raise ProblemError(f"It is over {_MOST_BYTES // 10**6} MB, which no surrogate is.")
-    return content
 
 
 def _checked(content: bytes) -> _Document:

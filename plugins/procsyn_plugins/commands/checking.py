@@ -1,20 +1,15 @@
-"""``procsyn check``, ``new`` and ``schema``."""
+"""``procsyn check``."""
 
-import shlex
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 
 from rich.text import Text
 
+from procsyn import Problem, ProblemError, Superstructure, load, save
 from procsyn.cli.console import BAD_INPUT, FOUND, console, stdout_to_stderr
-from procsyn.errors import ProblemError, listing
+from procsyn.errors import listing
 from procsyn.graph.elements import Node
-from procsyn.graph.superstructure import Superstructure
-from procsyn.loading import load, save
 from procsyn.pipeline import examine
-from procsyn.problem import Problem
-from procsyn.registry import Registry
 from procsyn.terminal import literal
 
 
@@ -47,24 +42,6 @@ def check_command(target: str, saved_as: Path | None) -> int:
         save(whole, saved_as)
         console().print(literal(f"Saved the superstructure as {saved_as}."), soft_wrap=True)
     return BAD_INPUT if errors else FOUND
-
-
-def new_command(path: Path) -> int:
-    """Write the commented example."""
-    path = path if path.suffix or not path.name else path.with_suffix(".toml")
-    if path.exists():
-        raise ProblemError(f"{path} exists already. Give another name, or remove it first.")
-    save(None, path)
-    console().print(
-        literal(f"Wrote {path}. Next: procsyn run {shlex.quote(path.as_posix())}"), soft_wrap=True
-    )
-    return FOUND
-
-
-def schema_command() -> int:
-    """Print the JSON Schema of a problem file."""
-    sys.stdout.write(Registry().first("schema", str))
-    return FOUND
 
 
 def _contents(drawn: Superstructure, whole: Superstructure) -> Iterator[Text]:

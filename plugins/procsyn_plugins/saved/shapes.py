@@ -11,33 +11,35 @@ _Rank = Annotated[int, Field(ge=1)]
 _Pair = Annotated[list[str], Field(min_length=2, max_length=2)]
 
 
-class _Shape(BaseModel):
+class Shape(BaseModel):
+    """A part of a document. No value is converted, and an unknown key is passed over."""
+
     model_config = ConfigDict(strict=True)
 
 
-class _Amount(_Shape):
+class _Amount(Shape):
     value: float
     measure: str
 
 
-class _Variable(_Shape):
+class _Variable(Shape):
     value: float | str
     measure: str
 
 
-class _Profile(_Shape):
+class _Profile(Shape):
     values: list[float]
     measure: str
 
 
-class _Stream(_Shape):
+class _Stream(Shape):
     model_config = ConfigDict(extra="allow")
     __pydantic_extra__: dict[str, float]
     source: str = Field(alias="from")
     to: str
 
 
-class _Binding(_Shape):
+class _Binding(Shape):
     owner: str
     text: str
     side: Literal["lower", "upper", "equal"]
@@ -45,7 +47,7 @@ class _Binding(_Shape):
     measure: str
 
 
-class _Curve(_Shape):
+class _Curve(Shape):
     heat: list[float]
     temperature: list[float]
 
@@ -56,7 +58,7 @@ class _Curve(_Shape):
         return self
 
 
-class _HeatStream(_Shape):
+class _HeatStream(Shape):
     name: str
     type: Literal["hot", "cold"]
     supply: float
@@ -64,7 +66,7 @@ class _HeatStream(_Shape):
     duty: float
 
 
-class _Exchanger(_Shape):
+class _Exchanger(Shape):
     hot: str
     cold: str
     stage: _Count
@@ -76,7 +78,7 @@ class _Exchanger(_Shape):
     cold_out: float
 
 
-class _Heat(_Shape):
+class _Heat(Shape):
     dtmin: float
     hot_utility: float
     cold_utility: float
@@ -92,13 +94,15 @@ class _Heat(_Shape):
     exchangers: list[_Exchanger]
 
 
-class _BothObjectives(_Shape):
+class _BothObjectives(Shape):
     objective: float
     true_objective: float | None
     error: float | None
 
 
-class _Design(_Shape):
+class SavedDesign(Shape):
+    """One design."""
+
     objective: float
     max_residual: float
     units: list[str]
@@ -110,19 +114,19 @@ class _Design(_Shape):
     profiles: dict[str, dict[str, _Profile]] = {}
     warnings: list[str] = []
     quantities: dict[str, _Amount] = {}
-    scenarios: dict[str, _Design] = {}
+    scenarios: dict[str, SavedDesign] = {}
     surrogate: _BothObjectives | None = None
     binding: list[_Binding] = []
     heat: _Heat | None = None
 
 
-class _Counts(_Shape):
+class _Counts(Shape):
     converged: _Count
     infeasible: _Count
     not_converged: _Count
 
 
-class _Solve(_Shape):
+class _Solve(Shape):
     solve: _Rank
     seconds: float
     outcome: Literal["converged", "infeasible", "not_converged"]
@@ -130,25 +134,25 @@ class _Solve(_Shape):
     best: float | None
 
 
-class _Failure(_Shape):
+class _Failure(Shape):
     selected: list[str]
     choices: dict[str, int]
     outcome: Literal["infeasible", "not_converged"]
     reasons: list[str]
 
 
-class _Reason(_Shape):
+class _Reason(Shape):
     rule: str
     reason: str
 
 
-class _Screened(_Shape):
+class _Screened(Shape):
     source: str = Field(alias="from")
     to: str
     reasons: list[_Reason]
 
 
-class _Refined(_Shape):
+class _Refined(Shape):
     shortcut_rank: _Rank
     shortcut_objective: float
     rigorous_rank: _Rank | None
@@ -158,12 +162,12 @@ class _Refined(_Shape):
     replaced: list[str]
 
 
-class _Refinement(_Shape):
+class _Refinement(Shape):
     designs: list[_Refined]
     ranking_changed: bool
 
 
-class _MeanValue(_Shape):
+class _MeanValue(Shape):
     objective: float | None
     expected: float | None
     selected: list[str]
@@ -171,7 +175,7 @@ class _MeanValue(_Shape):
     fails_in: list[str]
 
 
-class _Scenario(_Shape):
+class _Scenario(Shape):
     name: str
     probability: float
     values: dict[str, float]
@@ -181,7 +185,7 @@ class _Scenario(_Shape):
     wait_and_see: float | None
 
 
-class _Stochastic(_Shape):
+class _Stochastic(Shape):
     vss: float | None
     evpi: float | None
     wait_and_see: float | None
@@ -192,26 +196,26 @@ class _Stochastic(_Shape):
     scenarios: list[_Scenario]
 
 
-class _Stage(_Shape):
+class _Stage(Shape):
     units: list[int]
     spares: _Count
     availability: float
 
 
-class _WithoutSpares(_Shape):
+class _WithoutSpares(Shape):
     objective: float
     availability: float
     selected: list[str]
 
 
-class _Reliability(_Shape):
+class _Reliability(Shape):
     availability: float
     stages: dict[str, _Stage]
     vrs: float | None
     without_spares: _WithoutSpares | None
 
 
-class _Unit(_Shape):
+class _Unit(Shape):
     name: str
     type: str
     symbol: str
@@ -223,19 +227,19 @@ class _Unit(_Shape):
     bypass: list[_Pair]
 
 
-class _Link(_Shape):
+class _Link(Shape):
     name: str
     source: _Pair
     target: _Pair
 
 
-class _Sampled(_Shape):
+class _Sampled(Shape):
     low: float
     high: float
     measure: str
 
 
-class Accuracy(_Shape):
+class Accuracy(Shape):
     """How well a surrogate gives one output."""
 
     measure: str
@@ -253,7 +257,7 @@ class Accuracy(_Shape):
         return self
 
 
-class _Fit(_Shape):
+class _Fit(Shape):
     samples: _Count
     failed: _Count
     reused: _Count
@@ -261,19 +265,21 @@ class _Fit(_Shape):
     outputs: dict[str, Accuracy] = Field(min_length=1)
 
 
-class _Surrogates(_Shape):
+class _Surrogates(Shape):
     rounds: _Count
     agreed: bool
     units: dict[str, _Fit]
 
 
-class _Graph(_Shape):
+class SavedGraph(Shape):
+    """The superstructure, as far as a drawing needs it."""
+
     units: list[_Unit]
     streams: list[_Link]
     measures: dict[str, str] = {}
 
 
-class Document(_Shape):
+class Document(Shape):
     """The whole file."""
 
     format_version: _Rank
@@ -282,7 +288,7 @@ class Document(_Shape):
     sense: Literal["min", "max"]
     objective: float | None
     bound: float | None
-    designs: list[_Design]
+    designs: list[SavedDesign]
     structures: _Counts
     seconds: float
     options: dict[str, Any]
@@ -295,7 +301,7 @@ class Document(_Shape):
     stochastic: _Stochastic | None = None
     reliability: _Reliability | None = None
     surrogates: _Surrogates | None = None
-    superstructure: _Graph | None = None
+    superstructure: SavedGraph | None = None
     history: list[_Solve] = []
     failures: list[_Failure] = []
     screened: list[_Screened] = []

@@ -1,1 +1,0 @@
-"""Reading a saved result. It is imported on first use, since it needs pydantic."""
