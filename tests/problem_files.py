@@ -9,7 +9,7 @@ import pytest
 import procsyn
 
 DOCS = Path(__file__).parents[1] / "docs"
-CHEMISTRY, PROPERTIES, DRAWN, IDAES, FEATURES = re.findall(
+CHEMISTRY, PROPERTIES, DRAWN, IDAES, FEATURES, MARKS, BLACK_BOX = re.findall(
     r"^```toml\n(.*?)^```", (DOCS / "problem-file.md").read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE
 )
 

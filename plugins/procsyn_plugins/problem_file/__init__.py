@@ -13,7 +13,7 @@ def procsyn_read(path: Path, run: Run) -> Problem | None:
     from procsyn_plugins.problem_file.reading import read
     from procsyn_plugins.problem_file.source import text_of
 
-    return read(text_of(path), str(path), run)
+    return read(text_of(path), str(path), run, path.parent)
 
 
 @hookimpl
@@ -25,12 +25,4 @@ def procsyn_write(problem: Problem | None, path: Path, run: Run) -> str | None:
         return Path(__file__).with_name("example.toml").read_text(encoding="utf-8")
     from procsyn_plugins.problem_file.writing import text_for
 
-    return text_for(problem, run)
-
-
-@hookimpl
-def procsyn_schema() -> str:
-    """The JSON Schema of the file."""
-    from procsyn_plugins.problem_file.reference import schema_text
-
-    return schema_text()
+    return text_for(problem, run, path.parent)

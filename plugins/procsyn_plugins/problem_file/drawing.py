@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 
 import procsyn
 from procsyn import Annotation, Port, ProblemError, Run, Section, Superstructure
@@ -12,6 +13,7 @@ from procsyn_plugins.problem_file.arguments import instance
 from procsyn_plugins.problem_file.drawing_tables import RuleTable, StreamTable, TermTable, UnitTable
 from procsyn_plugins.problem_file.faults import Keys, at, fault
 from procsyn_plugins.problem_file.registered import registered
+from procsyn_plugins.problem_file.surrogates import driven
 from procsyn_plugins.problem_file.validation import keys_of, validated
 from procsyn_plugins.problem_file.vocabulary import Vocabulary
 
@@ -20,7 +22,7 @@ _FORMS = ("present", "negated", "premise", "all", "any", "of")
 
 
 def add_units(
-    graph: Superstructure, units: Mapping[str, UnitTable], words: Vocabulary, run: Run
+    graph: Superstructure, units: Mapping[str, UnitTable], words: Vocabulary, run: Run, folder: Path
 ) -> dict[str, Keys]:
     """Add them in the file's order. Returns the table of each, by its full name."""
     found: dict[str, tuple[Keys, UnitTable]] = {}
@@ -28,7 +30,7 @@ def add_units(
         _gather(name, ("units", name), table, words, found)
     for name, (keys, table) in found.items():
         with at(*keys):
-            _add(graph, name, table, words, run)
+            _add(graph, name, table, words, run, folder)
     for name, (keys, table) in found.items():  # a choice has its ports only now
         with at(*keys):
             _describe_ports(graph, name, table)
@@ -75,7 +77,9 @@ def _gather(
         _gather(f"{name}.{key}", (*keys, key), inner, words, found)
 
 
-def _add(graph: Superstructure, path: str, table: UnitTable, words: Vocabulary, run: Run) -> None:
+def _add(
+    graph: Superstructure, path: str, table: UnitTable, words: Vocabulary, run: Run, folder: Path
+) -> None:
     parent, _, name = path.rpartition(".")
     if parent and not any(node.name == parent and node.unit is None for node in graph.nodes):
         raise ProblemError(
@@ -83,6 +87,8 @@ def _add(graph: Superstructure, path: str, table: UnitTable, words: Vocabulary, 
         )
     holder, kind = Section(graph, parent), table.type.casefold()
     shared = table.given("optional", "bypass", "fixed_cost")
+    if kind in GROUPS and table.black_box:
+        raise fault(f"Data drive one unit, not a {kind}. Move it to a unit inside.", "black_box")
     if kind == "choice":
         for key in table.given("bypass", "inlets", "outlets", "energy_ports", "arguments"):
             raise fault("A choice has the ports of its alternatives, and no bypass. Remove the key.", key)
@@ -98,7 +104,10 @@ def _add(graph: Superstructure, path: str, table: UnitTable, words: Vocabulary, 
         with at("type"):
             unit_type = registered("units", table.type, run, also=GROUPS)
         arguments = table.given("inlets", "outlets") | (table.model_extra or {}) | table.arguments
-        holder.add(name, instance(unit_type, arguments, words, also=keys_of(UnitTable)), **shared)
+        unit = instance(unit_type, arguments, words, also=keys_of(UnitTable))
+        with at("black_box"):
+            unit = driven(unit, table.black_box, folder) if table.black_box else unit
+        holder.add(name, unit, **shared)
 
 
 def _describe_ports(graph: Superstructure, name: str, table: UnitTable) -> None:

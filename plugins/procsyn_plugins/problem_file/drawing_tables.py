@@ -23,6 +23,7 @@ from procsyn_plugins.problem_file.kinds import (
     spec,
     value,
 )
+from procsyn_plugins.problem_file.surrogate_tables import BlackBoxTable
 from procsyn_plugins.problem_file.vocabulary import Vocabulary
 
 _CONDITIONS = {"temperature": "K", "pressure": "Pa"}
@@ -114,6 +115,8 @@ class UnitTable(Table):
         default_factory=dict
     )
     """For each port, what it wants or gives."""
+    black_box: BlackBoxTable | None = None
+    """A table of data or a saved fit that drives it."""
     arguments: dict[str, Any] = Field(default_factory=dict)
     """Arguments of its type that are named like one of the keys above."""
 

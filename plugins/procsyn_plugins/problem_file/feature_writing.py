@@ -7,7 +7,9 @@ from procsyn import Objective, Problem, ProblemError
 from procsyn.errors import located
 from procsyn_plugins.problem_file.encoding import Encoder
 from procsyn_plugins.problem_file.flow_sum import FlowSum
+from procsyn_plugins.problem_file.surrogates import surrogates_table
 from procsyn_plugins.retrofit import Retrofit
+from procsyn_plugins.surrogates import Surrogates
 from procsyn_plugins.uncertainty import Reliability, Scenarios, Spare, Stage
 
 _REMEDY = "which a file cannot hold. Remove it, or keep the problem in a .py file."
@@ -60,4 +62,5 @@ _WRITERS: dict[type, Callable[[Any, Encoder], dict[str, Any]]] = {
     Scenarios: _scenarios,
     Reliability: _reliability,
     Retrofit: lambda retrofit, encode: encode.fields(retrofit),
+    Surrogates: surrogates_table,
 }

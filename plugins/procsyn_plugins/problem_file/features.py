@@ -1,4 +1,4 @@
-"""Scenarios, reliability and a retrofit, from their tables."""
+"""Scenarios, reliability, a retrofit and surrogates, from their tables."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -18,6 +18,8 @@ from procsyn_plugins.problem_file.feature_tables import (
     SpareTable,
     StageTable,
 )
+from procsyn_plugins.problem_file.source import beside
+from procsyn_plugins.problem_file.surrogates import surrogate_subjects, surrogates_of
 from procsyn_plugins.problem_file.tables import ProblemFile
 from procsyn_plugins.retrofit import Existing, Retrofit
 from procsyn_plugins.uncertainty import (
@@ -52,12 +54,17 @@ def features_of(file: ProblemFile, problem: Problem, folder: Path) -> Iterator[F
     if file.retrofit:
         with at("retrofit"):
             yield _retrofit(file.retrofit)
+    if file.surrogates:
+        with at("surrogates"):
+            yield surrogates_of(file.surrogates)
 
 
 def feature_subjects(file: ProblemFile, problem: Problem) -> Iterator[tuple[str, Keys]]:
     """The keys of each declaration, by how a later message about it begins."""
-    yield from ((key.title(), (key,)) for key in file.given("scenarios", "reliability", "retrofit"))
+    for key in file.given("scenarios", "reliability", "retrofit", "surrogates"):
+        yield key.title(), (key,)
     yield from ((f"Quantity {name!r}", ("quantities", name)) for name in file.quantities)
+    yield from surrogate_subjects(file.surrogates, problem.graph) if file.surrogates else ()
     stages = file.reliability.stages if file.reliability else {}
     existing = file.retrofit.existing if file.retrofit else {}
     for subject, keys, names in (
@@ -92,9 +99,7 @@ def _source(table: ScenariosTable) -> str:
 
 def _from_source(table: ScenariosTable, source: str, problem: Problem, folder: Path) -> Scenarios:
     if table.file is not None:
-        if "\0" in table.file:
-            raise ProblemError("It is not the name of a file. Name a CSV or .xlsx table.")
-        path = folder / table.file.replace("\\", "/")
+        path = beside(folder, table.file)
         return Scenarios.read(path, table.sheet, table.decimal, parameters=problem.graph.parameters)
     if source == "table":
         return Scenarios(list(_rows(table.table, problem)))

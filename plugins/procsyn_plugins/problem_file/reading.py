@@ -30,6 +30,7 @@ from procsyn_plugins.problem_file.packages import package_of
 from procsyn_plugins.problem_file.quantities import quantities_of
 from procsyn_plugins.problem_file.registered import registered
 from procsyn_plugins.problem_file.source import Source
+from procsyn_plugins.problem_file.surrogates import black_box_subjects
 from procsyn_plugins.problem_file.tables import (
     FORMAT_VERSION,
     Heading,
@@ -43,15 +44,18 @@ from procsyn_plugins.units import Product
 _MEASURED = {"flow": "mol/s", "temperature": "K", "pressure": "Pa", "power": "W", "cost": "USD/s"}
 
 
-def read(text: str, name: str, run: Run) -> Problem:
-    """Each fault is told with the file's `name` and its line, and so are those that later stages find."""
+def read(text: str, name: str, run: Run, folder: Path) -> Problem:
+    """Each fault is told with the file's `name` and its line, and so are those that later stages find.
+
+    The files that it names are looked for in the `folder`.
+    """
     source = Source(text, name)
     try:
         words = _vocabulary(source.data)
         file = validated(ProblemFile, source.data, words)
-        graph, tables = _graph(file, words, run)
+        graph, tables = _graph(file, words, run, folder)
         problem = _problem(file, graph, _synthesis(file, words, run))
-        features = tuple(features_of(file, problem, Path(name).parent))
+        features = tuple(features_of(file, problem, folder))
         problem = replace(
             problem, features=features, quantities=tuple(quantities_of(file.quantities, problem))
         )
@@ -86,7 +90,9 @@ def _vocabulary(data: dict[str, Any]) -> Vocabulary:
     return Vocabulary(components, parameters | heading.variables, is_plain)
 
 
-def _graph(file: ProblemFile, words: Vocabulary, run: Run) -> tuple[Superstructure, dict[str, Keys]]:
+def _graph(
+    file: ProblemFile, words: Vocabulary, run: Run, folder: Path
+) -> tuple[Superstructure, dict[str, Keys]]:
     """The graph, and the keys of each thing in it by how a message about it begins."""
     words.package, notes = package_of(file, words, run)
     with at("components"):
@@ -100,7 +106,7 @@ def _graph(file: ProblemFile, words: Vocabulary, run: Run) -> tuple[Superstructu
     for key in ("feeds", "products"):
         if not file.units and not getattr(file, key):
             raise ProblemError(f"It has no {key}. Add a table such as [{key}.NAME] for each.")
-    units = add_terminals(graph, file, words) | drawing.add_units(graph, file.units, words, run)
+    units = add_terminals(graph, file, words) | drawing.add_units(graph, file.units, words, run, folder)
     tables = dict(_unit_subjects(graph, units))
     for position, stream in enumerate(file.streams):
         with at("streams", position):
@@ -176,6 +182,7 @@ def _unit_subjects(graph: Superstructure, units: Mapping[str, Keys]) -> Iterator
             for called in {name, str(keys[-1])} if keys[0] != "units" else {name}:
                 yield f"{kind} {called!r}", keys
         yield from ((f"Unit {name!r}: {key}:", (*keys, key)) for key in arguments)
+        yield from black_box_subjects(node, keys)
         yield f"Unreachable product: no path leads from a feed to {name!r}", keys
         for side, ports in (("inlet", node.inlets), ("outlet", node.outlets)):
             yield from ((f"Dangling port: {side} {str(End(name, port.name))!r}", keys) for port in ports)

@@ -29,6 +29,7 @@ _HEADINGS = {
     "Measures": "[measures]",
     "Material": "[material]",
     "Unit": "[units.NAME]",
+    "BlackBox": "[units.NAME.black_box]",
     "Annotation": "[units.NAME.annotations.PORT], [feeds.NAME.annotation]",
     "Stream": "[[streams]]",
     "Rule": "[[rules]]",
@@ -40,6 +41,8 @@ _HEADINGS = {
     "Spare": "[[reliability.stages.UNIT.units]]",
     "Retrofit": "[retrofit]",
     "Existing": "[retrofit.existing.UNIT]",
+    "Surrogates": "[surrogates]",
+    "Surrogate": "[surrogates.UNIT]",
     "Quantity": "[quantities.NAME]",
 }
 _TYPES = {"string": "text", "integer": "whole number", "boolean": "true or false", "object": "table"}

@@ -33,6 +33,7 @@ from procsyn_plugins.problem_file.kinds import (
     value,
     word,
 )
+from procsyn_plugins.problem_file.surrogate_tables import SurrogatesTable
 
 FORMAT_VERSION = 1
 MAX_COMPONENTS = 100
@@ -305,5 +306,7 @@ class ProblemFile(Heading):
     """Equipment that fails."""
     retrofit: RetrofitTable | None = None
     """What stands already."""
+    surrogates: SurrogatesTable | None = None
+    """Slow units that fitted formulas may replace."""
     quantities: dict[str, QuantityTable] = Field(default_factory=dict)
     """Further aims, by name."""

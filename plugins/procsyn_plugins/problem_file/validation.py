@@ -81,6 +81,9 @@ def _unknown_key(root: type[Table], keys: Keys) -> str:
 
 def _table_at(kind: type[Table], keys: Keys) -> type[Table]:
     while keys:
+        if keys[0] not in keys_of(kind):  # a name of the user's, beside the table's own keys
+            kind, keys = next(tables_in(kind.__annotations__["__pydantic_extra__"])), keys[1:]
+            continue
         annotation = keys_of(kind)[str(keys[0])].annotation
         is_collection = getattr(annotation, "__origin__", None) is dict or isinstance(
             keys[1:2] and keys[1], int

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from procsyn import (
@@ -28,6 +29,7 @@ from procsyn_plugins.problem_file.layout import text_from
 from procsyn_plugins.problem_file.reading import read
 from procsyn_plugins.problem_file.registered import arguments_of, name_of, parameters_of
 from procsyn_plugins.problem_file.source import MAX_BYTES
+from procsyn_plugins.problem_file.surrogates import undriven
 from procsyn_plugins.problem_file.tables import FORMAT_VERSION
 from procsyn_plugins.problem_file.validation import keys_of
 from procsyn_plugins.problem_file.vocabulary import Vocabulary
@@ -38,23 +40,23 @@ _CONDITIONED = "If you change a feed's or a reactor's temperature or pressure, c
 _IN_PYTHON = "is a Python function, which a file cannot hold. Remove it, or keep the problem in a .py file."
 
 
-def text_for(problem: Problem, run: Run) -> str:
-    """It is read back, so that no file is written that cannot be used."""
-    data, notes = _data(problem, run), list(problem.graph.notes)
+def text_for(problem: Problem, run: Run, folder: Path) -> str:
+    """For a file in the `folder`. It is read back, so that no file is written that cannot be used."""
+    data, notes = _data(problem, run, folder), list(problem.graph.notes)
     if problem.synthesis and problem.graph.streams:
         notes.append(_CONDITIONED)
     text = text_from(data, notes)
     if len(text.encode()) > MAX_BYTES:
         raise ProblemError(f"It would be over {MAX_BYTES // 10**6} MB. Keep so large a problem in Python.")
     try:
-        read(text, "", run)
+        read(text, "", run, folder)
     except ProblemError:  # a file allows bare numbers only if it says so
         text = text_from(data | {"si_numbers": True}, notes)
-        read(text, "It would not read back", run)
+        read(text, "It would not read back", run, folder)
     return text
 
 
-def _data(problem: Problem, run: Run) -> dict[str, Any]:
+def _data(problem: Problem, run: Run, folder: Path) -> dict[str, Any]:
     graph = problem.graph
     if not isinstance(problem.objective, str):
         raise ProblemError(f"The objective {problem.objective.name!r} {_IN_PYTHON}")
@@ -77,7 +79,7 @@ def _data(problem: Problem, run: Run) -> dict[str, Any]:
         "material": _material(graph.material, encode),
         "heat_integration": problem.heat_integration and _integration(problem.integration, encode),
         **_economics(problem, encode),
-        **_units(graph, skeleton, encode, run),
+        **_units(graph, skeleton, encode, run, folder),
         "streams": list(_streams(graph, skeleton, encode)),
         "rules": [_rule(rule) for rule in graph.rules],
     }
@@ -163,11 +165,13 @@ def _skeleton(graph: Superstructure) -> Superstructure:
     return bare
 
 
-def _units(graph: Superstructure, skeleton: Superstructure, encode: Encoder, run: Run) -> dict[str, Any]:
+def _units(
+    graph: Superstructure, skeleton: Superstructure, encode: Encoder, run: Run, folder: Path
+) -> dict[str, Any]:
     tables: dict[str, dict[str, Any]] = {"feeds": {}, "products": {}, "units": {}}
     for node in graph.nodes:
         with located(f"Unit {node.name!r}"):
-            table = _unit(node, encode, run) | _ports(node, skeleton.node(node.name), encode)
+            table = _unit(node, encode, run, folder) | _ports(node, skeleton.node(node.name), encode)
         if node.parent and graph.node(node.parent).single_choice:
             table.pop("optional", None)
         group = _GROUPS.get(type(node.unit), "units")
@@ -180,15 +184,17 @@ def _units(graph: Superstructure, skeleton: Superstructure, encode: Encoder, run
     return tables
 
 
-def _unit(node: Node, encode: Encoder, run: Run) -> dict[str, Any]:
+def _unit(node: Node, encode: Encoder, run: Run, folder: Path) -> dict[str, Any]:
     table: dict[str, Any]
     if node.unit is not None:
-        table = {"type": name_of("units", type(node.unit), run)}
-        arguments = encode.checked(node.unit)
+        unit, black_box = undriven(node.unit, encode, folder)
+        table = {"type": name_of("units", type(unit), run)}
+        arguments = encode.checked(unit)
         table |= {key: entry for key, entry in arguments.items() if key not in keys_of(UnitTable)}
         table["arguments"] = {
             key: entry for key, entry in arguments.items() if key in keys_of(UnitTable)
         } or None
+        table["black_box"] = black_box
     elif node.single_choice:
         table = {"type": "choice"}
         if node.bypass:

@@ -6,6 +6,7 @@ import weakref
 from collections.abc import Callable, Mapping
 from copy import copy
 from functools import lru_cache, partial
+from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 from pyomo.core import ExternalFunction
@@ -43,7 +44,7 @@ class BlackBox(Wrapper):
 
     Args:
         model: A function that takes the inputs by name and returns a dict; a table, as a DataFrame, a dict of
-            columns or a CSV or .xlsx file; or a `Fitted`.
+            columns or a CSV or .xlsx file; or a `Fitted`, or the .json file of one.
         unit: Any unit.
         inputs: For each, its place and the `Range` to sample. The function gets numbers in the measure of
             that range. A table or a `Fitted` has its own ranges. An input without a place is a new decision.
@@ -73,6 +74,8 @@ class BlackBox(Wrapper):
         self.unit, self._samples = unit, samples
         self._inputs, self._outputs = _ties("inputs", inputs), _ties("outputs", outputs)
         ranges = {name: tie.detail for name, tie in self._inputs.items()}
+        self._file = Path(model).resolve() if isinstance(model, str | os.PathLike) else None
+        model = Fitted.load(model) if self._file and self._file.suffix.lower() == ".json" else model  # type: ignore[arg-type]
         self._model = source_of(model, ranges, list(self._outputs), timeout, precision)
         self._fitted = self._model if isinstance(self._model, Fitted) else None
         self._offsets: Mapping[str, Symbol] = {}
@@ -81,6 +84,21 @@ class BlackBox(Wrapper):
     def black_box(self) -> str:
         """What its model is: a "function", a "table", or a "fit"."""
         return {Function: "function", Table: "table", Fitted: "fit"}[type(self._model)]
+
+    def to_data(self) -> dict[str, Any]:
+        """The arguments that make it again, for a problem file. Its model must have come from a file."""
+        if self.black_box == "function":
+            raise ProblemError(
+                "Its model is a Python function, which a file cannot hold. Give it the file that "
+                "fit(...).save() writes, or keep the problem in a .py file."
+            )
+        if self._file is None:
+            raise ProblemError(f"Its {self.black_box} is in no file. Save it, and give BlackBox that file.")
+        inputs, outputs = (
+            {name: tie.place if tie.detail is None else tuple(tie) for name, tie in ties.items()}
+            for ties in (self._inputs, self._outputs)
+        )
+        return {"model": self._file, "unit": self.unit, "inputs": inputs, "outputs": outputs}
 
     def build(self, unit: UnitModel) -> None:
         places = Places(unit, self.unit)
