@@ -83,3 +83,14 @@ def test_an_impossible_purity_is_named():
     assert any("product: CH3OH purity at least 0.99999" in line for line in result.conflicts)
     assert "flash" in result.conflicts[-1]
     assert sum("temperature from 300 K to 900 K" in line for line in result.conflicts) <= 3
+
+
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 5))])
+def test_surrogate_reactors_find_the_best_structure_within_the_papers_error(seed):
+    """Pedrozo et al. (2021), section 3.3.3: at worst 0.11 %."""
+    result = procsyn.solve(procsyn.load("methanol"), "surrogate", options={"seed": seed})
+    best = result.designs[0]
+    assert (result.status, result.stop) == ("feasible", "finished")
+    assert result.surrogates["units"].keys() == {"reactor.cheap", "reactor.expensive"}
+    assert best.objective == pytest.approx(1793.43, abs=0.01)
+    assert best.surrogate["objective"] == pytest.approx(1793.43, rel=0.0011)

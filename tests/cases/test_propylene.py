@@ -12,6 +12,7 @@ from procsyn import Measures, Problem, Superstructure
 from procsyn_cases.propylene_metathesis import COMPONENTS, build
 from procsyn_cases.propylene_metathesis.separation import deethyleniser
 from procsyn_plugins.properties import Ideal
+from procsyn_plugins.studies import sweep
 from procsyn_plugins.units import Feed, Product
 
 approx, slow = pytest.approx, pytest.mark.slow
@@ -41,10 +42,6 @@ def tonnes_a_year(flows):
 
 def read(design, unit, name):
     return design.variables[unit][name]["value"]
-
-
-def best_with(result, source):
-    return next(design for design in result.designs if source in design.selected)
 
 
 @pytest.fixture(scope="module")
@@ -148,14 +145,19 @@ def test_the_net_present_value_follows_from_the_streams_and_the_duties(result):
 
 
 @slow
-def test_cheap_ethylene_is_the_only_feed(result):
-    """The paper's plant dimerises below about 1000 USD/t. The values are nearly linear in the price."""
-    cheap = build().modified(
-        parameters={"ethylene_price": 900}, require="depropyleniser first", forbid="overhead compressor"
-    )
-    alone, both = procsyn.solve(cheap, top=2).designs
-    assert "dimerisation" in alone.selected
-    assert "butene feed" in both.selected
-    lead = alone.objective - both.objective
-    deficit = best_with(result, "butene feed").objective - best_with(result, "dimerisation").objective
-    assert 900 + (1138 - 900) * lead / (lead + deficit) == approx(1000, abs=50)
+def test_surrogate_columns_choose_the_same_feeds_and_reactors(result):
+    """The paper's values differ by 1.1 %."""
+    best, true = procsyn.solve(build(), "surrogate", top=1).designs[0], result.designs[0]
+    assert {"butene feed", "dimerisation"}.intersection(best.selected) == {"butene feed"} <= {*true.selected}
+    assert best.surrogate["objective"] == approx(true.objective, rel=0.011)
+    assert best.objective == approx(true.objective, rel=1e-4)
+
+
+@slow
+def test_a_sweep_shows_cheap_ethylene_as_the_only_feed():
+    """The paper's plant dimerises below about 1000 USD/t."""
+    plant = build().modified(require="depropyleniser first", forbid="overhead compressor")
+    cheap, dear = sweep(plant, {"ethylene_price": [950, 1050]}, "surrogate").points
+    assert "dimerisation" in cheap.design.selected
+    assert "butene feed" in dear.design.selected
+    assert cheap.objective > dear.objective

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from procsyn import Unit, UnitModel, Value
-from procsyn_plugins.units import guthrie
+from procsyn_plugins.units import vessel_cost
 
 _HYDROGEN = 2.016e-3  # kg/mol
 _HEAT_RELEASED = 110e3  # J per mol of butadiene
@@ -39,4 +39,4 @@ class Hydrogenation(Unit):
         unit.operating_cost(unit.value(self.hydrogen_price, "USD/kg") * _HYDROGEN * hydrogen, "raw materials")
         volume = unit.capacity("volume", unit.value(self.space_time, "s") * inlet.total / _LIQUID, "m^3")
         diameter = (2 * volume / math.pi) ** (1 / 3)
-        unit.capital_cost(guthrie.vessel(unit, diameter, 2 * diameter, inlet.pressure))
+        unit.capital_cost(vessel_cost(unit, diameter, 2 * diameter, inlet.pressure))

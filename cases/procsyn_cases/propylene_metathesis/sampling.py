@@ -27,7 +27,7 @@ def columns() -> Surrogates:
             "depropyleniser first.deethyleniser": _column(_ETHYLENE | _PROPYLENE | _TRACES, (0, 4), (20, 30)),
             "deethyleniser first.deethyleniser": _column(whole, (-14, 0), (20, 30)),
             "deethyleniser first.depropyleniser": _column(whole | {"ethylene": (0, 1)}, (-12, -5), (15, 28)),
-            "debutaniser": _column({"ethylene": (0, 0.01), "propylene": (0, 1)} | _HEAVIES, (-10, 2), (4, 8)),
+            "debutaniser": _column({"ethylene": (0, 0.01), "propylene": (0, 1)} | _HEAVIES, (-10, 6), (4, 8)),
         }
     )
 

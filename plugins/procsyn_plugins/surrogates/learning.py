@@ -101,16 +101,18 @@ class Learner:
         return errors
 
     def refit(self) -> None:
-        """To all samples but the held-out ones."""
+        """To all samples but the held-out ones. A formula that misses none of them stays."""
         samples, settings = list(self._good.values()), self._settings
         points, self._surprises = np.array(list(self._good)), np.zeros(len(samples))
         tolerances = np.array([self._tight.get(point, settings.tolerance) for point in self._good])
         for output in self._outputs:
             true = np.array([output.read(sample.values) for sample in samples])
             known = np.isfinite(true)
-            self._formulas[output.name], surprises = fit_formula(
-                self._box, points[known], true[known], tolerances[known], settings.form, output.is_share
-            )
+            data, formula = (points[known], true[known]), self._formulas.get(output.name)
+            if formula is None or ((surprises := formula.errors(*data)) > tolerances[known]).any():
+                self._formulas[output.name], surprises = fit_formula(
+                    self._box, *data, tolerances[known], settings.form, output.is_share
+                )
             self._surprises[known] = np.maximum(self._surprises[known], surprises)
 
     def fitted(self) -> Fitted:

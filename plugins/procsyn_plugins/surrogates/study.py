@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-import procsyn
 from procsyn import Problem, ProblemError, Result, Run
 from procsyn.options import options_of
-from procsyn.pipeline import model_for_search
+from procsyn.pipeline import completed, model_for_search
 from procsyn.run import Stopped
+from procsyn_plugins.execution.inner import InnerRun
 from procsyn_plugins.surrogates.checking import Checked, check
 from procsyn_plugins.surrogates.loop import Plant, refine
 from procsyn_plugins.surrogates.replacements import Stock
@@ -50,10 +50,8 @@ def shared(points: Iterable[Problem], settings: WithSurrogates, run: Run) -> Sha
     """One set of surrogates, refined from the solutions of all points (Pedrozo et al., section 4.5)."""
     problems = []
     for problem in points:
-        for stage in procsyn.generate, procsyn.screen, procsyn.condition:
-            run.checkpoint()
-            problem = stage(problem, plugins=run.plugins)
-        problems.append(problem)
+        run.checkpoint()
+        problems.append(completed(problem, InnerRun(run)))  # each point gives its own notes later
     return Shared(**options_of(settings)).holding(_refined(problems, settings, run))
 
 

@@ -11,7 +11,9 @@ from procsyn.errors import listing
 from procsyn_plugins.surrogates.checking import Checked
 from procsyn_plugins.surrogates.loop import Plant
 from procsyn_plugins.surrogates.replacements import Replacement
+from procsyn_plugins.surrogates.units.stating import input_name
 
+_NO_GAIN = 1e-3
 _NOT_WITH_SURROGATES = "It has no solution with the surrogates, which proves nothing of the true models"
 
 
@@ -104,17 +106,21 @@ def _warnings(
         yield f"Not solved on the true models, and so left out: the surrogates' designs {listing(lost)}."
     if any(e.is_tried and not e.true for e in checked) and any(map(_is_function, plant.replacements)):
         yield "If a black box is noisy, give its relative noise as its precision."
-    yield from _edges(plant, checked[0].found if checked else designs[0])
+    yield from _edges(plant, checked[0].found, (designs[0].surrogate or {})["error"])
 
 
 def _is_function(found: Replacement) -> bool:
     return found.truth is not None and not found.truth.has_equations
 
 
-def _edges(plant: Plant, best: Design) -> Iterator[str]:
-    """Where a sampled range holds the design back. It is the only limit with a price on such a variable."""
-    for entry in best.binding:
-        if entry["text"].startswith("sampled ") and entry["side"] != "equal" and entry["marginal_cost"]:
-            end = "low" if entry["side"] == "lower" else "high"
-            what = entry["text"].removeprefix("sampled ")
+def _edges(plant: Plant, best: Design, error: float | None) -> Iterator[str]:
+    """Where a sampled range holds the design back. True equations reach beyond it, and may gain nothing."""
+    is_close = error is not None and abs(error) < _NO_GAIN
+    freed = {f.name for f in plant.replacements if is_close and f.truth and f.truth.has_equations}
+    for entry in (entry for entry in best.binding if entry["owner"] not in freed):
+        if entry["text"].startswith(input_name("")) and entry["side"] != "equal" and entry["marginal_cost"]:
+            end, what = (
+                "low" if entry["side"] == "lower" else "high",
+                entry["text"].removeprefix(input_name("")),
+            )
             yield f"Unit {entry['owner']!r}: The best design is at the {end} end of what was sampled: {what}."

@@ -1,6 +1,5 @@
 """A unit with equations as a true model. It is solved alone, compiled once for all samples."""
 
-import hashlib
 import io
 import math
 from collections.abc import Callable, Iterator, Mapping
@@ -29,7 +28,7 @@ from procsyn.search import Variant, Vector
 from procsyn_plugins.engine import conflicts
 from procsyn_plugins.engine.context import SearchContext
 from procsyn_plugins.engine.evidence import Evidence
-from procsyn_plugins.engine.identity import fingerprint_of
+from procsyn_plugins.engine.identity import digest, fingerprint_of
 from procsyn_plugins.engine.structure.square import Square
 from procsyn_plugins.engine.structure.toolkit import Toolkit
 from procsyn_plugins.engine.translation.translate import translate
@@ -71,8 +70,7 @@ class Bench:
     @cached_property
     def identity(self) -> str:
         sampled = {name: variable.name for name, variable in self.readings.sampled.items()}
-        parts = fingerprint_of(self._program), self.box, sampled
-        return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
+        return digest(fingerprint_of(self._program), self.box, sampled)
 
     def evaluating(self, run: Run) -> AbstractContextManager[Evaluate]:
         return nullcontext(self)
