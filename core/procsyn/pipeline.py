@@ -58,8 +58,8 @@ def examine(problem: Any, plugins: Iterable[object] = ()) -> tuple[Any, list[Fin
     """The problem with its complete graph, or None if a fault prevents that; and all faults."""
     run, whole = Run(plugins), None
     try:
-        whole = _completed(problem, run)
-        with _placing(problem):
+        whole = completed(problem, run)
+        with placing(problem):
             answers = run.registry.call("check_model", model=model_for_search(whole, run), run=run)
         found = [f._replace(text=_placed(problem, f.text)) for answer in answers for f in answer]
     except ProblemError as error:
@@ -119,7 +119,7 @@ def solve_in(run: Run, problem: Any, strategy: Strategy) -> Result:
     """All stages in a run of the caller's own, which is then closed."""
     for note in problem.graph.notes if isinstance(problem, Problem) else ():
         run.note(note)
-    with _placing(problem), closing(run):
+    with placing(problem), closing(run):
         result = _solve(problem, strategy, run)
     return replace(
         result,
@@ -154,7 +154,7 @@ def options_used(problem: Any, strategy: Strategy, time_limit: float | None, run
 
 def _solve(problem: Any, strategy: Strategy, run: Run) -> Result:
     try:
-        problem = _completed(problem, run)
+        problem = completed(problem, run)
         if is_pyomo_model(problem):
             return _search(problem, strategy, run)
         studied: Result | None = run.registry.call("study", problem=problem, strategy=strategy, run=run)
@@ -183,12 +183,12 @@ def model_for_search(problem: Any, run: Run) -> Model:
 
 
 def _model(problem: Any, run: Run) -> Model:
-    with _placing(problem):
-        return _built(_completed(problem, run), run)
+    with placing(problem):
+        return _built(completed(problem, run), run)
 
 
 @contextmanager
-def _placing(problem: Any) -> Iterator[None]:
+def placing(problem: Any) -> Iterator[None]:
     """Give errors the lines of the file that the problem came from."""
     try:
         yield
@@ -201,7 +201,8 @@ def _placed(problem: Any, message: str) -> str:
     return problem.placed(message) if isinstance(problem, Problem) else message
 
 
-def _completed(problem: Any, run: Run) -> Any:
+def completed(problem: Any, run: Run) -> Any:
+    """The problem after the three graph stages, in a run of the caller's own. A Pyomo model passes."""
     for stage in () if is_pyomo_model(problem) else ("generate", "screen", "condition"):
         problem = _graph_stage(stage, problem, run)
     return problem
@@ -228,7 +229,7 @@ def _graph_stage(stage: str, problem: Problem, run: Run) -> Problem:
             f"Expected a Problem, not {type(problem).__name__}. Make one with Problem(plant) or load(name)."
         )
     run.announce(stage)
-    with _placing(problem):
+    with placing(problem):
         if stage == "generate":
             graph: Any = run.registry.first(stage, (Superstructure, Problem), problem=problem, run=run)
         else:

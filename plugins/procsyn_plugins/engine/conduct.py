@@ -24,9 +24,9 @@ from procsyn_plugins.engine.structure.toolkit import Toolkit
 _STRUCTURES_EXPLAINED = 4
 
 
-def conduct(program: Program, strategy: Strategy, run: Run) -> Result:
-    """The designs that the strategy finds, and what is proven about them."""
-    toolkit, evidence = Toolkit(program, run), Evidence(run.gap)
+def conduct(program: Program, strategy: Strategy, run: Run, evidence: Evidence | None = None) -> Result:
+    """The designs that the strategy finds, and what is proven about them. It adds to any `evidence`."""
+    toolkit, evidence = Toolkit(program, run), evidence or Evidence(run.gap)
     search = SearchContext(toolkit, evidence)
     exhaustive, reasons = False, [str(label) for label in toolkit.logic.conflict()]
     try:

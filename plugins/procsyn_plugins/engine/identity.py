@@ -13,7 +13,7 @@ from procsyn_plugins.engine.translation.translate import translate
 
 def layout_of(program: Program) -> str:
     """A digest of its columns and its count of rows. Points and multipliers of one layout can be shared."""
-    return _digest([variable.name for variable in program.variables], program.when.tolist())
+    return digest([variable.name for variable in program.variables], program.when.tolist())
 
 
 def fingerprint_of(program: Program) -> str:
@@ -24,7 +24,7 @@ def fingerprint_of(program: Program) -> str:
     rounded = [f"{n:.10g}" for part in (*numbers, *program.declared) for n in np.ravel(part).tolist()]
     source = program.model.source
     declared = [f for f in source.features if f.enabled] if isinstance(source, Problem) else []
-    return _digest(layout_of(program), rounded, [row for row, _ in program.logic], declared)
+    return digest(layout_of(program), rounded, [row for row, _ in program.logic], declared)
 
 
 def fingerprint_of_problem(problem: Problem, run: Run) -> str:
@@ -32,5 +32,6 @@ def fingerprint_of_problem(problem: Problem, run: Run) -> str:
     return fingerprint_of(translate(model_for_search(problem, run), run))
 
 
-def _digest(*parts: Any) -> str:
+def digest(*parts: Any) -> str:
+    """A short text that differs wherever the `repr` of a part does."""
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]

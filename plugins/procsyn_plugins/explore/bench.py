@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from procsyn import Design, Problem, ProblemError, Result, Status, Stop
 from procsyn.model import Label
 from procsyn.options import versions
-from procsyn.pipeline import _placing, model_for_search, options_used
+from procsyn.pipeline import model_for_search, options_used, placing
 from procsyn.search import Row, Strategy, Structure
 from procsyn_plugins.engine.conduct import conduct
 from procsyn_plugins.engine.context import SearchContext
@@ -18,7 +18,7 @@ from procsyn_plugins.engine.translation.propositions import LogicRow
 from procsyn_plugins.engine.translation.translate import translate
 from procsyn_plugins.explore import scope
 from procsyn_plugins.explore.clock import Settings, StepRun
-from procsyn_plugins.explore.findings import Findings, Resumed
+from procsyn_plugins.explore.findings import Findings, NoSearch
 from procsyn_plugins.explore.menu import Menu
 from procsyn_plugins.explore.subjects import Conditions, Plant, kind_of, text_of
 
@@ -38,7 +38,7 @@ class Bench:
         self.conditions, self.run = conditions, StepRun(settings)
         self._settings, run = settings, self.run
         kind = kind_of(original)
-        with run.step(timed=False), _placing(original):
+        with run.step(timed=False), placing(original):
             self.subject = kind(original, conditions, run)
             scope.check_problem(self.subject.source, run)
             self.program = translate(model_for_search(self.subject.source, run), run)
@@ -118,7 +118,7 @@ class Bench:
         run, top, program = self.run, self.run.top, self.toolkit(rules).program
         run.top = top if strategy else max(top, _MOST_KEPT)
         try:
-            result = conduct(program, Resumed(findings, strategy), run)  # type: ignore[arg-type]
+            result = conduct(program, strategy or NoSearch(findings.stop), run, findings)
         finally:
             run.top = top
         if strategy:
@@ -156,7 +156,7 @@ class Bench:
 
     def _recorded(self, result: Result, rules: Rules, findings: Findings) -> Result:
         run, source = self.run, self.subject.source
-        options = options_used(source, Resumed(findings, None), self._settings.time_limit, run)  # type: ignore[arg-type]
+        options = options_used(source, NoSearch(None), self._settings.time_limit, run)
         told = [rule_text(*rule) for rule in rules]
         options |= {**findings.options, "rules": [*options.get("rules", ()), *told]}
         changes = [*told, *(f"{name}: {text}" for name, text in self.conditions.in_words.items())]

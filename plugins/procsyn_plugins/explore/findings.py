@@ -5,9 +5,8 @@ from collections.abc import Mapping, Sequence
 from copy import copy
 from typing import Any, Self
 
-from procsyn import Stop
-from procsyn.options import name_of
-from procsyn.search import Strategy, Structure
+from procsyn import Search, Stop
+from procsyn.search import Structure
 from procsyn_plugins.engine.evidence import Evidence
 from procsyn_plugins.engine.structure.toolkit import Solved
 
@@ -47,15 +46,13 @@ class Findings(Evidence):
         return self.solved
 
 
-class Resumed:
-    """A strategy that goes on from the findings and adds to them. With None it only hands them in."""
+class NoSearch:
+    """A strategy that adds nothing to the findings, and ends as the last search on them did."""
 
-    def __init__(self, findings: Findings, strategy: Strategy | None) -> None:
-        self.name = name_of(strategy) if strategy else "explore"
-        self._findings, self._strategy = findings, strategy
+    name = "explore"
 
-    def run(self, search: Any) -> Stop | None:
-        search._evidence.__dict__ = vars(self._findings)  # from here on the two are one
-        if self._strategy is None:
-            return self._findings.stop or Stop.INTERRUPTED
-        return self._strategy.run(search)
+    def __init__(self, stop: Stop | None) -> None:
+        self._stop = stop
+
+    def run(self, search: Search) -> Stop:
+        return self._stop or Stop.INTERRUPTED

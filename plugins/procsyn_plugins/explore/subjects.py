@@ -11,7 +11,7 @@ from pyomo.gdp import Disjunct
 from procsyn import Problem, ProblemError, Range, Run, Spec
 from procsyn.errors import located, unknown_name
 from procsyn.loading import is_pyomo_model
-from procsyn.pipeline import _completed
+from procsyn.pipeline import completed
 from procsyn.quantities import split_quantity
 from procsyn_plugins.explore.specifications import Slot, slots_of
 from procsyn_plugins.explore.words import find, plain
@@ -63,7 +63,7 @@ class Plant:
         self.stated: dict[str, Spec] = {}
         problem = original.modified(parameters=conditions.parameters)
         self._put(problem, conditions.bounds)  # first on what is drawn, since generation reads that
-        self.source: Problem = _completed(problem, run)
+        self.source: Problem = completed(problem, run)
         self._put(self.source, conditions.bounds)
         for name in conditions.bounds.keys() - self.stated.keys():
             raise ProblemError(f"{name!r}, whose bound is changed, would no longer be generated. Undo that.")

@@ -17,6 +17,7 @@ from procsyn_plugins.model.bounds import derive_bounds
 from procsyn_plugins.model.context import Context
 from procsyn_plugins.model.costs import Ledger
 from procsyn_plugins.model.flowsheet import GraphFlowsheet, measures_of
+from procsyn_plugins.model.objectives import objective_of
 from procsyn_plugins.model.piping import Operation, Piping
 from procsyn_plugins.model.plant_model import Plant
 from procsyn_plugins.model.starts import start_streams
@@ -44,7 +45,7 @@ def build(problem: Problem, graph: Superstructure, run: Run) -> Model:
     _price_streams(plant)
     run.registry.call("extend_model", plant=plant, block=context.model.extensions, run=run)
     _add_requirements(plant)
-    objective = _add_objective(plant, measures.get("cost", ""))
+    objective = _add_objective(plant)
     quantities = _add_quantities(plant)
     context.switches.state([*context.nesting.rules, *context.topology.rules])
 
@@ -99,19 +100,8 @@ def _add_requirements(plant: Plant) -> None:
             )
 
 
-def _add_objective(plant: Plant, cost_measure: str) -> Objective:
-    objective = plant.context.problem.objective
-    if objective == "profit":
-        objective = Objective(lambda m: m.revenue() - m.cost(), "max", "profit", cost_measure)
-    elif objective == "net present value":  # capital is charged at one over the annuity, so it counts once
-        years = plant.context.problem.economics.annuity
-        measure = cost_measure.removesuffix("/yr") if cost_measure.endswith("/yr") else ""
-        factor = years if measure else years / plant.ledger.per_year
-        objective = Objective(
-            lambda m: factor * (m.revenue() - m.cost()), "max", objective, cost_measure and (measure or "USD")
-        )
-    elif not isinstance(objective, Objective):
-        objective = Objective(lambda m: m.cost(), "min", "annual cost", cost_measure)
+def _add_objective(plant: Plant) -> Objective:
+    objective = objective_of(plant.context.problem)
     with located("The objective"):
         sense = maximize if objective.sense == "max" else minimize
         attach(

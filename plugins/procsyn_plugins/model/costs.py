@@ -7,9 +7,22 @@ from procsyn.errors import located
 from procsyn.graph.elements import Charge
 from procsyn.quantities import conversion
 
+PRESENT_VALUE = "net present value"
 REVENUE, CAPITAL = "revenue", "capital"
 UTILITIES = ("heating", "cooling")
 """These kinds are costs of running however they are stated, as capital is always a fixed one."""
+
+
+def per_year(problem: Problem) -> float:
+    """One USD/yr in the problem's cost measure."""
+    measure = problem.measures.cost if problem.measures else "USD/yr"
+    with located("The measure of cost"):
+        return 1 / conversion(measure, "USD/yr", problem.seconds_per_year)[0]
+
+
+def capital_charge(problem: Problem) -> float:
+    """The share of an investment that is charged each year, 1/yr. In a present value it so counts once."""
+    return 1 / problem.economics.annuity if problem.objective == PRESENT_VALUE else problem.capital_charge
 
 
 class Ledger:
@@ -22,12 +35,9 @@ class Ledger:
     """
 
     def __init__(self, problem: Problem) -> None:
-        measure = problem.measures.cost if problem.measures else "USD/yr"
-        with located("The measure of cost"):
-            self.per_year = 1 / conversion(measure, "USD/yr", problem.seconds_per_year)[0]
+        self.per_year = per_year(problem)
         self.per_second = self.per_year * problem.seconds_per_year
-        is_discounted = problem.objective == "net present value"
-        self.capital_charge = 1 / problem.economics.annuity if is_discounted else problem.capital_charge
+        self.capital_charge = capital_charge(problem)
         self.entries: list[Charge] = []
 
     def amounts(self, owner: str | None = None, kind: str | None = None) -> Iterator[Expression]:

@@ -8,6 +8,7 @@ from pyomo.core.expr.numvalue import is_potentially_variable
 
 from procsyn import Expression, PlantBuilder, ProblemError, Range, Unit, UnitModel
 from procsyn.errors import listing, located, unknown_name
+from procsyn_plugins.model.costs import per_year
 from procsyn_plugins.retrofit.declaration import Existing, Retrofit
 
 _SHOWN_OTHERWISE = {"mol/s": "kmol/h", "W": "kW"}
@@ -49,7 +50,7 @@ def _keep(plant: PlantBuilder, name: str, existing: Existing) -> None:
     if existing.expansion is None:
         plant.add(f"{name}.existing", _Limits(existing, sizes, plant.variables(name)), beside=name)
         return
-    grown, capital = f"{name}.expansion", sum(paid) / _per_year(plant)
+    grown, capital = f"{name}.expansion", sum(paid) / per_year(plant.problem)
     plant.add(grown, _Expansion(existing, sizes, plant.variables(name), capital), optional=True)
     plant.constrain(grown, "it needs its unit", [plant.present(grown) <= plant.present(name)])
     for size, (load, installed) in sizes.items():
@@ -62,12 +63,6 @@ def _require_sizes(plant: PlantBuilder, name: str, paid: Sequence[Expression], e
     sizes = plant.variables(name, sizes=True).items()
     if missing := [size for size, (load, _) in sizes if id(load) in priced and size not in existing.sizes]:
         raise ProblemError(f"State what is installed of its {listing(map(repr, missing))}.")
-
-
-def _per_year(plant: PlantBuilder) -> float:
-    """One USD/yr in the problem's cost measure."""
-    measures = plant.problem.measures
-    return float(1 / plant.value(f"1 {measures.cost}", "USD/yr")) if measures else 1.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,11 +4,11 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from procsyn import Expression, Objective, PlantModel, Problem, ProblemError, Relations
+from procsyn import Objective, PlantModel, Problem, ProblemError, Relations
 from procsyn.errors import unknown_name
-from procsyn.quantities import conversion
+from procsyn_plugins.model.costs import PRESENT_VALUE
+from procsyn_plugins.model.objectives import built_in, objective_of
 
-_PRESENT_VALUE = "net present value"
 _IDLE = 1e15
 
 Aims = tuple[Objective, Objective]
@@ -26,12 +26,6 @@ class Goal(NamedTuple):
         return f"Optimizing {self.optimized}{held}"
 
 
-def objective_of(problem: Problem) -> Objective:
-    """The problem's own, built-in or not."""
-    goal = problem.objective
-    return goal if isinstance(goal, Objective) else _built_in(problem)[goal]
-
-
 def described(aim: Objective) -> dict[str, str]:
     """As in a result."""
     return {"name": aim.name, "sense": aim.sense, "measure": aim.measure}
@@ -45,7 +39,7 @@ def sign_of(aim: Objective) -> int:
 def aims_of(problem: Problem, first: str | Objective, second: str | Objective | None) -> Aims:
     """Both aims. If only one is given, the problem's objective comes before it."""
     own = objective_of(problem)
-    known = _built_in(problem) | {aim.name: aim for aim in (*problem.quantities, own)}
+    known = built_in(problem) | {aim.name: aim for aim in (*problem.quantities, own)}
     given = (own, first) if second is None else (first, second)
     for aim in given:
         if not isinstance(aim, Objective) and not (isinstance(aim, str) and aim in known):
@@ -66,7 +60,7 @@ def with_aims(problem: Problem, aims: Aims) -> Problem:
     _refuse_what_limits_cannot_bind(problem)
     names = [aim.name for aim in aims]
     problem = replace(problem, quantities=[*aims, *(q for q in problem.quantities if q.name not in names)])
-    if problem.objective == _PRESENT_VALUE or _PRESENT_VALUE in names:
+    if problem.objective == PRESENT_VALUE or PRESENT_VALUE in names:
         return replace(problem, capital_charge=1 / problem.economics.annuity)
     return problem
 
@@ -103,24 +97,3 @@ def _refuse_what_limits_cannot_bind(problem: Problem) -> None:
 
 def _no_worse(aim: Objective, limit: float, model: PlantModel) -> Relations:
     return sign_of(aim) * (aim.expression(model) - limit) <= 0
-
-
-def _built_in(problem: Problem) -> dict[str, Objective]:
-    cost = problem.measures.cost if problem.measures else ""
-    is_yearly = cost.endswith("/yr")
-    yearly = conversion(cost, "USD/yr", problem.seconds_per_year)[0] if cost and not is_yearly else 1.0
-    money = cost.removesuffix("/yr") if is_yearly or not cost else "USD"
-    aims = (
-        Objective(partial(_profit, 1.0), "max", "profit", cost),
-        Objective(_cost, "min", "annual cost", cost),
-        Objective(partial(_profit, yearly * problem.economics.annuity), "max", _PRESENT_VALUE, money),
-    )
-    return {aim.name: aim for aim in aims}
-
-
-def _cost(model: PlantModel) -> Expression:
-    return model.cost()
-
-
-def _profit(factor: float, model: PlantModel) -> Expression:
-    return factor * (model.revenue() - model.cost())

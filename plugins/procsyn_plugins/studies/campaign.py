@@ -8,10 +8,9 @@ from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple, TypeVar
 
-import procsyn
 from procsyn import Problem, ProblemError, Result, Run, Stop
 from procsyn.options import versions
-from procsyn.pipeline import model_for_search
+from procsyn.pipeline import completed, model_for_search
 from procsyn.run import Stopped
 from procsyn.search import Strategy
 from procsyn_plugins.engine.identity import fingerprint_of_problem
@@ -134,10 +133,9 @@ class Campaign:
     def _examine(self, change: Hashable, is_identified: bool) -> str:
         problem, run = self._problem_at(change), InnerRun(self._run)
         try:
-            for stage in procsyn.generate, procsyn.screen, procsyn.condition:
-                run.checkpoint()
-                problem = stage(problem, plugins=run.plugins)
+            run.checkpoint()
             with closing(run):
+                problem = completed(problem, run)
                 if is_identified:
                     return fingerprint_of_problem(with_quantities_stated(problem), run)
                 model_for_search(problem, run)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import json
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
@@ -14,13 +12,10 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 from procsyn import Design, Stop
 from procsyn.result import FORMAT_VERSION, as_data
 from procsyn_plugins.studies.labels import Legend
+from procsyn_plugins.tables.writing import Cell, csv_text
 
 if TYPE_CHECKING:
     import pandas as pd
-
-Cell = float | str | None
-
-_FORMULA = ("=", "+", "-", "@")
 
 
 class Column(NamedTuple):
@@ -80,13 +75,9 @@ class Study(ABC):
 
     def to_csv(self) -> str:
         """The table, with the units of measure in its header."""
-        columns, text = self.columns(), io.StringIO()
+        columns = self.columns()
         header = [f"{name} [{measure}]" if measure else name for name, measure, _ in columns]
-        rows = [header, *zip(*(column.cells for column in columns), strict=True)]
-        # Quoted, since some spreadsheets also split at semicolons.
-        writer = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
-        writer.writerows(map(_inert, row) for row in rows)
-        return text.getvalue()
+        return csv_text([header, *zip(*(column.cells for column in columns), strict=True)])
 
     def to_json(self) -> str:
         """The study as one JSON document."""
@@ -117,14 +108,6 @@ def amount(number: float, measure: str = "") -> str:
 def counted(count: int, noun: str) -> str:
     """As in "1 point" and "2 points"."""
     return f"{count} {noun}{'s' * (count != 1)}"
-
-
-def _inert(cell: Cell) -> Cell:
-    """A spreadsheet would take some text for a formula."""
-    if not isinstance(cell, str):
-        return cell
-    text = "".join(letter if letter.isprintable() else " " for letter in cell)
-    return f"'{text}" if text.lstrip().startswith(_FORMULA) else text
 
 
 def _plain(graphs: list[Any], thing: object) -> Any:

@@ -14,7 +14,8 @@ from procsyn.pipeline import options_used
 from procsyn.quantities import split_quantity
 from procsyn.run import Execution
 from procsyn.search import Strategy
-from procsyn_plugins.studies.aims import described, objective_of
+from procsyn_plugins.model.objectives import objective_of
+from procsyn_plugins.studies.aims import described
 from procsyn_plugins.studies.campaign import Campaign, Chain, in_chains, require_problem
 from procsyn_plugins.studies.grid import Sweep, SweepPoint
 from procsyn_plugins.studies.labels import Labels, structure_of

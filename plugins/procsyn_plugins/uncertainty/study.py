@@ -4,27 +4,25 @@ Each step starts from the one before, which is a design for it too. The design f
 two-stage search, and that one's design starts each scenario's own.
 """
 
-import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 
-from procsyn import Design, Problem, Result, Run, Search, Status, Stop
+from procsyn import Design, Problem, Result, Run, Search, Stop
 from procsyn.options import name_of
 from procsyn.pipeline import model_for_search
 from procsyn.run import Stopped
 from procsyn.search import Strategy, Vector
-from procsyn.status import decide
-from procsyn_plugins.engine.failures import failure, listed
-from procsyn_plugins.engine.identity import fingerprint_of_problem
+from procsyn_plugins.engine.identity import digest, fingerprint_of_problem
 from procsyn_plugins.execution.journal import Journal
 from procsyn_plugins.strategies.auto import Auto
 from procsyn_plugins.strategies.benders import Benders
-from procsyn_plugins.uncertainty import checking, summary
+from procsyn_plugins.uncertainty import checking
 from procsyn_plugins.uncertainty.comparing import as_built, with_foresight, without_spares
+from procsyn_plugins.uncertainty.concluding import Found
 from procsyn_plugins.uncertainty.decomposed import Decomposed
 from procsyn_plugins.uncertainty.extensive import MOST_COPIES, prefix
 from procsyn_plugins.uncertainty.operating import Operator, Plan
@@ -51,56 +49,30 @@ def study(problem: Problem, strategy: Strategy, run: Run) -> Result:
         checking.check_parameters(problem, declared, scenarios, model, run)
         if idle := checking.unused(model, list(declared.parameters)):
             run.warn(f"Nothing in the model depends on these uncertain parameters: {idle}.")
-        run.resource(Journal).begin(lambda: summary.digest(fingerprint_of_problem(one, run), declared))
-    steps = _Steps(problem, declared, scenarios, strategy, run)
-    return steps.result(run.registry.first("solve", Result, model=model, strategy=steps, run=run))
+        run.resource(Journal).begin(lambda: digest(fingerprint_of_problem(one, run), declared))
+    found = Found(problem, declared, run)
+    steps = _Steps(found, scenarios, strategy)
+    return found.result(run.registry.first("solve", Result, model=model, strategy=steps, run=run))
 
 
 class _Steps:
     """The strategy that the model of a single scenario is solved with."""
 
-    def __init__(
-        self,
-        problem: Problem,
-        declared: Scenarios | None,
-        scenarios: Sequence[Scenario],
-        strategy: Strategy,
-        run: Run,
-    ) -> None:
+    def __init__(self, found: Found, scenarios: Sequence[Scenario], strategy: Strategy) -> None:
         self.name = name_of(strategy)
-        self._problem, self._declared, self._scenarios = problem, declared, scenarios
-        self._strategy, self._run = strategy, run
-        self._operator: Operator | None = None
-        self._decomposed: Decomposed | None = None
-        self._full: Result | None = None
-        self._figures = summary.Figures()
-        self._unserved: list[tuple[Scenario, bool]] = []
+        self._problem, self._declared, self._run = found.problem, found.declared, found.run
+        self._found, self._scenarios, self._strategy = found, scenarios, strategy
         self._stop: Stop | None = None
 
     def run(self, search: Search) -> Stop | None:
-        operator = self._operator = Operator(search, self._scenarios)
+        operator = self._found.operator = Operator(search, self._scenarios)
         plans = self._two_stages(operator) if self._declared else self._one_stage(operator)
         if plans and self._problem.feature(Reliability):
             self._value_spares(operator, plans)
         if plans and self._declared:
             self._run.announce("wait and see")
-            self._figures.foresight = with_foresight(operator, plans[0])
+            self._found.figures.foresight = with_foresight(operator, plans[0])
         return self._stop
-
-    def result(self, at_mean: Result) -> Result:
-        """However the steps ended."""
-        operator, result = self._operator, at_mean
-        if self._declared and not (operator is None and at_mean.status is Status.INFEASIBLE):
-            result = self._diagnosed(replace(self._full or self._of_plans(at_mean), stop=at_mean.stop))
-        if operator is None or not result.designs:
-            return result
-        if self._declared:
-            self._figures.at_mean = at_mean.designs[0] if at_mean.designs else None
-            figures = summary.stochastic(self._problem, self._declared, operator, result, self._figures)
-            result = replace(result, stochastic=figures)
-        if self._problem.feature(Reliability):
-            result = replace(result, reliability=summary.reliability(operator, result, self._figures))
-        return result
 
     def _one_stage(self, operator: Operator) -> list[Plan]:
         """Like the next three, it returns the top designs."""
@@ -122,18 +94,18 @@ class _Steps:
             (Auto() if decomposes and is_rigorous else strategy).run(search)
         run.notes[:], self._stop, known = notes, None, None
         for best in search.ranked()[:1]:
-            self._figures.as_built = as_built(operator, np.array(best.point))
-            known = operator.plan(self._figures.as_built.points)
+            self._found.figures.as_built = as_built(operator, np.array(best.point))
+            known = operator.plan(self._found.figures.as_built.points)
         solve = self._decompose if decomposes else self._solve_whole
         plans = solve(operator, strategy, known)
         if not plans and self._stop in (None, Stop.FINISHED):
             run.announce("each scenario alone")
-            self._unserved.extend(checking.unserved(operator))
+            self._found.unserved.extend(checking.unserved(operator))
         return plans
 
     def _decompose(self, operator: Operator, strategy: Strategy, known: Plan | None) -> list[Plan]:
         decomposed: Any = Decomposed(operator, self._run)
-        self._decomposed = decomposed
+        self._found.decomposed = decomposed
         if known:
             decomposed.start_from(known)
         with self._sparing(_AFTER_THE_SEARCH):
@@ -153,18 +125,18 @@ class _Steps:
         try:
             model = model_for_search(self._problem, run)
             with run.keeping_back(_AFTER_THE_SEARCH):
-                self._full = run.registry.first(
+                full = self._found.full = run.registry.first(
                     "solve", Result, model=model, strategy=_From(start, strategy), run=run
                 )
         finally:
             run.start = given
-        self._stop = self._full.stop
-        return list(filter(None, (operator.plan(_points(operator, names, d)) for d in self._full.designs)))
+        self._stop = full.stop
+        return list(filter(None, (operator.plan(_points(operator, names, d)) for d in full.designs)))
 
     def _value_spares(self, operator: Operator, plans: Sequence[Plan]) -> None:
         self._run.announce("without spares")
-        single = without_spares(self._decomposed or Decomposed(operator, self._run), operator, plans)
-        self._figures.without_spares = single
+        single = without_spares(self._found.decomposed or Decomposed(operator, self._run), operator, plans)
+        self._found.figures.without_spares = single
         if single and not self._declared and single.expected < plans[0].expected:
             operator.search.offer(single.points[0])
 
@@ -175,55 +147,6 @@ class _Steps:
         with suppress(Stopped), self._run.keeping_back(share):
             yield
         self._run.checkpoint()
-
-    def _of_plans(self, at_mean: Result) -> Result:
-        decomposed, operator = self._decomposed, self._operator
-        counts = dict.fromkeys(at_mean.structures, 0)
-        result = replace(
-            at_mean,
-            status=Status.UNKNOWN,
-            objective=None,
-            bound=None,
-            designs=[],
-            structures=counts,
-            exhaustive=False,
-            history=[],
-            failures=[],
-        )
-        if decomposed is None or operator is None:
-            return result
-        designs = [
-            operator.design(decomposed.plans[s.structure]) for s in decomposed.ranked()[: self._run.top]
-        ]
-        search = operator.search
-        solved = {solution.structure: solution.bound for solution in decomposed.solved()}
-        is_all = at_mean.stop is Stop.FINISHED and all(s in solved for s in search.structures())
-        best = operator.sign * designs[0].objective if designs else None
-        status, bound = decide(
-            best, min(solved.values(), default=math.inf) if is_all else -math.inf, self._run.gap
-        )
-        return replace(
-            result,
-            status=status,
-            objective=designs[0].objective if designs else None,
-            bound=None if bound is None else operator.sign * bound,
-            designs=designs,
-            structures=decomposed.counts,
-            exhaustive=is_all,
-            history=decomposed.history.entries(),
-            failures=[failure(search.choices, search.variables, s) for s in listed(decomposed.solved())],
-            conflicts=[f"at the mean values, {line}" for line in at_mean.conflicts if not designs],
-        )
-
-    def _diagnosed(self, result: Result) -> Result:
-        if not self._unserved or not self._declared:
-            return result
-        lines = [summary.unserved(self._problem, self._declared, *found) for found in self._unserved]
-        is_proven = any(proven for _, proven in self._unserved)
-        status = Status.INFEASIBLE if is_proven else result.status
-        return replace(
-            result, status=status, conflicts=[*lines, *(self._full.conflicts if self._full else ())]
-        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,5 @@
 """The keys `stochastic` and `reliability` of a result. docs/results.md explains them."""
 
-import hashlib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -97,11 +96,6 @@ def unserved(problem: Problem, declared: Scenarios, scenario: Scenario, is_prove
     verdict = "no design can serve it" if is_proven else "no design was found for it, even by itself"
     remedy = "Relax it" if declared.unmet else "Relax it, or put a price on unmet demand"
     return f"scenario {scenario.name!r} ({values}): {verdict}. {remedy}."
-
-
-def digest(model: str, declared: Scenarios) -> str:
-    """A fingerprint of a model with its scenarios."""
-    return hashlib.sha256(f"{model} {declared!r}".encode()).hexdigest()[:24]
 
 
 def _in_users_sign(found: Outcomes | None, operator: Operator) -> list[float | None]:

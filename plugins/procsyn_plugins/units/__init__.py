@@ -10,6 +10,7 @@ from procsyn_plugins.units.energy import EnergyDemand, EnergySupply
 from procsyn_plugins.units.equilibrium_reactor import EquilibriumReactor
 from procsyn_plugins.units.exchanger import Exchanger
 from procsyn_plugins.units.flash import Flash
+from procsyn_plugins.units.guthrie import vessel as vessel_cost
 from procsyn_plugins.units.heat_stream import HeatStream
 from procsyn_plugins.units.heaters import Cooler, Furnace, Heater, HeatOrCool
 from procsyn_plugins.units.junctions import Bypass, Mixer, Splitter
@@ -63,6 +64,7 @@ __all__ = [
     "Turbine",
     "Valve",
     "YieldReactor",
+    "vessel_cost",
 ]
 
 

@@ -14,12 +14,19 @@ _INDEX_RATIO = 1089 / 394
 """The Marshall and Swift index over the Chemical Engineering index, in 2000."""
 _HORSEPOWER = 745.7  # W
 FLOATING_HEAD, KETTLE = 1.0, 1.35
+_EXCHANGER, _INSTALLING, AREA_EXPONENT = 474.7, 2.29, 0.65
+PLAIN_EXCHANGER = _EXCHANGER * (_INSTALLING + FLOATING_HEAD) / _BASE_INDEX
+"""Of carbon steel, with a floating head, at low pressure: USD at 1 m^2 for each point of the cost index."""
 
 
 def vessel(
     unit: UnitModel, diameter: Expression, height: Expression, pressure: Expression, material: Expression = 1
 ) -> Expression:
-    """A drum, a reactor or the shell of a column: m, m and Pa. The pressure factor is fitted up to 41 bar."""
+    """The installed cost of a drum, a reactor or the shell of a column, USD at the problem's cost index.
+
+    By Guthrie (Douglas, 1988, appendix E). The sizes are in m and the pressure in Pa, up to 41 bar.
+    `material` is his factor Fm: 1 for carbon steel.
+    """
     gauge = pressure / 1e5 - 1
     factor = material * (1 + 0.0095 * gauge + 0.00013 * gauge**2)
     return _index(unit) * 937.6 * power(diameter, 1.066, 1e-3) * power(height, 0.802, 1e-3) * (2.18 + factor)
@@ -41,9 +48,9 @@ def exchanger(
     cube = (pressure / 32e5) ** 3
     return (
         _index(unit)
-        * 474.7
-        * power(area, 0.65, 1e-2)
-        * (2.29 + (design + 0.6 * cube / (1 + cube)) * material)
+        * _EXCHANGER
+        * power(area, AREA_EXPONENT, 1e-2)
+        * (_INSTALLING + (design + 0.6 * cube / (1 + cube)) * material)
     )
 
 

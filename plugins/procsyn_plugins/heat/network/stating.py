@@ -11,11 +11,11 @@ from procsyn.heat import names
 from procsyn_plugins.heat import settings
 from procsyn_plugins.heat.collecting import Load, check_name
 from procsyn_plugins.heat.network.terms import Law, Level, Terms
+from procsyn_plugins.model.costs import capital_charge
+from procsyn_plugins.units.guthrie import AREA_EXPONENT, PLAIN_EXCHANGER
 
 _USUAL_STAGES = 4
 _LEAST_APPROACH = 0.01  # K
-_GUTHRIE, _GUTHRIE_EXPONENT = 101.3 * 3.29 / 280 * 10.7639**0.65, 0.65
-"""Installed, of carbon steel, with a floating head: USD at 1 m^2 for each point of the cost index."""
 
 
 def terms_of(plant: PlantBuilder, loads: Sequence[Load]) -> Terms:
@@ -47,9 +47,8 @@ def film_of(plant: PlantBuilder, load: Load) -> Expression:
 def _law(plant: PlantBuilder, cost: ExchangerCost | None) -> Law:
     problem = plant.problem
     if cost is None:
-        is_discounted = problem.objective == "net present value"
-        charge = 1 / problem.economics.annuity if is_discounted else problem.capital_charge
-        return Law(0.0, charge * _GUTHRIE * plant.value(problem.economics.cost_index), _GUTHRIE_EXPONENT)
+        factor = capital_charge(problem) * PLAIN_EXCHANGER * plant.value(problem.economics.cost_index)
+        return Law(0.0, factor, AREA_EXPONENT)
     with located("Heat integration: cost"):
         law = Law(plant.value(cost.fixed, "USD/yr"), plant.value(cost.factor, "USD/yr"), cost.exponent)
         if min(value(law.fixed), value(law.factor)) < 0 or not 0 < law.exponent <= 2:
