@@ -135,10 +135,12 @@ class Superstructure(Section):
             n: s for n, s in self._streams.items() if gone.isdisjoint((s.source.unit, s.target.unit))
         }
 
-    def disconnect(self, name: str) -> None:
-        """Remove the named stream."""
+    def disconnect(self, name: str, *reasons: str) -> None:
+        """Remove the named stream. With `reasons` it is listed in `removals`, and so in the report."""
         stream = self._streams.pop(resolve("stream", name, self._streams))
         self._network.remove_edge(stream.source.unit, stream.target.unit, stream.name)
+        if reasons:
+            self.removals.append(Removal(stream.source, stream.target, reasons))
 
     def add_node(self, node: Node) -> None:
         """Store a unit. One that is an alternative is connected to its choice."""

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from procsyn import Problem, Run, Superstructure, Synthesis
-from procsyn.graph.elements import Removal
 from procsyn_plugins.generation.connecting import connect_all
 from procsyn_plugins.generation.reaction_section import add_reactors
 from procsyn_plugins.generation.recovery import is_hot, recover_heat
@@ -38,10 +37,11 @@ def _connect_candidates(sketch: Sketch) -> None:
     known = {(link.source, link.target): link for link in sketch.links}
     connect_all(graph)
     for stream in (stream for stream in graph.streams if stream.name not in drawn):
-        graph.disconnect(stream.name)
         if stream.source.unit == stream.target.unit:
-            graph.removals.append(Removal(stream.source, stream.target, ("a unit does not feed itself",)))
-        elif stream.target not in taken:
+            graph.disconnect(stream.name, "a unit does not feed itself")
+            continue
+        graph.disconnect(stream.name)
+        if stream.target not in taken:
             link = known.get((stream.source, stream.target), Link(stream.source, stream.target))
             graph.add_stream(replace(stream, name=link.name or stream.name, start=link.start))
     _draw(graph, settled)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from procsyn import Problem, ProblemError, Section, Superstructure, any_of
 from procsyn.errors import located
-from procsyn.graph.elements import End, Node, Removal, Rule, Stream
+from procsyn.graph.elements import End, Node, Rule, Stream
 from procsyn.graph.logic import Plain, Present, as_plain, substitute
 from procsyn_plugins.graphs.annotated import Reader, free_name, label, redraw
 from procsyn_plugins.units import Bypass
@@ -31,10 +31,8 @@ class Pruner(Reader):
 
     def remove(self, stream: Stream, reasons: Sequence[str]) -> None:
         """Drop a stream."""
-        self.graph.disconnect(stream.name)
+        self.graph.disconnect(stream.name, *(() if self.is_in_choice(stream) else reasons))
         self._touched |= dict.fromkeys((stream.source, stream.target))
-        if not self.is_in_choice(stream):
-            self.graph.removals.append(Removal(stream.source, stream.target, tuple(reasons)))
 
     def bare_ports(self) -> Iterator[Fault]:
         """The ports that are left without a stream, or in a section's case with one on one side only."""
