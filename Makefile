@@ -8,7 +8,7 @@ demo: .venv/installed
 	$(BIN)/procsyn run examples/benzene-chlorination.toml
 
 test: .venv/installed-test
-	$(BIN)/python -m pytest $(PARALLEL)
+	$(BIN)/python -m pytest $(PARALLEL) -rfEs
 
 test-slow: .venv/installed-test
 	$(BIN)/python -m pytest $(PARALLEL) -m slow

@@ -10,8 +10,7 @@ from procsyn import Design
 from procsyn_plugins.drawing.canvas import svg
 from procsyn_plugins.heat.cascade import Point, Targets
 from procsyn_plugins.heat.pinch.curves import composite_curves, grand_composite_curve
-from procsyn_plugins.heat.pinch.grid_diagram import grid_diagram
-from procsyn_plugins.heat.pinch.networks import Network
+from procsyn_plugins.heat.pinch.grid_diagram import titled_grid
 from procsyn_plugins.heat.pinch.wording import amount, degrees, kilowatts
 from procsyn_plugins.heat.streams import Exchange, Stream
 from procsyn_plugins.reports.parts import Figure, Section, Table
@@ -98,7 +97,7 @@ def _grid(heat: Mapping[str, Any]) -> Iterator[Figure]:
         for row in heat["exchangers"]
     ]
     caption = "Hot streams run to the right and cold ones to the left. The numbers are those of the table."
-    yield Figure(svg(grid_diagram, streams, Network(1, 0, 0, 0, exchanges)), caption)
+    yield Figure(svg(titled_grid, streams, exchanges, "Temperatures are in K."), caption)
 
 
 def _exchangers(heat: Mapping[str, Any]) -> Table:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from procsyn import Model, PlantBuilder, Problem, Result, Run, hookimpl
+from procsyn import Design, Model, PlantBuilder, Problem, Result, Run, hookimpl
 from procsyn.search import Strategy
 
 
@@ -55,3 +55,12 @@ def procsyn_report(result: Result) -> Iterator[Any]:
 
     for design in result.designs[:1]:
         yield from tables(design)
+
+
+@hookimpl
+def procsyn_design_sections(design: Design) -> Iterator[Any]:
+    """Its composite curves and its grid diagram, for report.html."""
+    if design.heat:
+        from procsyn_plugins.heat.page import page_sections
+
+        yield from page_sections(design, design.heat)

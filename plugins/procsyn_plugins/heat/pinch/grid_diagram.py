@@ -30,16 +30,21 @@ class _Spot(NamedTuple):
 
 
 def grid_diagram(streams: Sequence[Stream], network: Network) -> Figure:
+    """Under the network's rank and cost."""
+    title = f"Network {network.rank}: {network.cost:,.0f} USD/yr. Temperatures are in K."
+    return titled_grid(streams, network.exchanges, title)
+
+
+def titled_grid(streams: Sequence[Stream], exchanges: Sequence[Exchange], title: str) -> Figure:
     """Hot streams run to the right above cold ones that run to the left. Numbers are those of the table."""
     streams = sorted(streams, key=lambda stream: not stream.is_hot)
-    zones, spots = _arranged(streams, network.exchanges)
+    zones, spots = _arranged(streams, exchanges)
     lanes = [1 + max((spot.branch for spot in spots[stream.name]), default=0) for stream in streams]
     *tops, height = accumulate((_LANE * count + 0.1 for count in lanes), initial=0.6)
     width = max((right for _, right in zones.values()), default=_SLOT) + _GAP
     figure = Figure(figsize=(width + 0.2, height + 0.5))
     axes = figure.add_axes((0, 0, 1, 1), xlim=(-0.1, width + 0.1), ylim=(height, -0.5))
     axes.set_axis_off()
-    title = f"Network {network.rank}: {network.cost:,.0f} USD/yr. Temperatures are in K."
     _write(axes, 0, -0.35, title, ha="left", size=11, weight="bold")
     _draw_zones(axes, zones, height - _LANE / 2)
     joints: dict[int, list[tuple[float, float]]] = defaultdict(list)
