@@ -1,5 +1,6 @@
 """The program and its command ``run``, which imports its work only when it runs, so that help is quick."""
 
+import gc
 import os
 import sys
 import threading
@@ -55,6 +56,8 @@ def main() -> None:
     """The ``procsyn`` command."""
     # The matrices are small: more threads only cost memory.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports and models make many objects and free few, so looking for garbage often is time lost.
+    gc.set_threshold(50_000)
     try:
         app(prog_name="procsyn")
     except SystemExit as ending:

@@ -61,13 +61,14 @@ def exit_with(command: Callable[[], int]) -> None:
 
 
 def _import_pint_alone() -> None:
-    """Keep pint from importing SciPy, which it hardly uses. Pyomo would then load most of it (0.8 s)."""
-    if "scipy" not in sys.modules:
-        sys.modules["scipy"] = None  # type: ignore[assignment]
-        try:
-            import pint  # noqa: F401
-        finally:
-            del sys.modules["scipy"]
+    """Keep pint from importing Dask and SciPy, which it hardly uses. Pyomo would then load most of SciPy."""
+    hidden = [name for name in ("dask", "scipy") if name not in sys.modules]
+    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
+    try:
+        import pint  # noqa: F401
+    finally:
+        for name in hidden:
+            del sys.modules[name]
 
 
 @contextmanager
