@@ -191,9 +191,6 @@ class Profile:
 
     def _balance(self, k: Vector) -> tuple[Vector, list[Any]]:
         """Unnormalized fractions, and each component's factorized balances and Murphree equations."""
-        from scipy import sparse
-        from scipy.sparse.linalg import splu
-
         count, efficiency = len(self._stages), self._efficiency
         entering = self._shares * self._totals
         rising = entering * (np.arange(2 * count) >= count)
@@ -201,13 +198,11 @@ class Profile:
         efficiency = self._efficiency = np.where(has_vapour, efficiency, 1.0)
         passing = (1 - efficiency)[:, None] * rising / np.where(has_vapour, rising.sum(axis=1), 1.0)[:, None]
         own = np.hstack([np.eye(count)] * 2)
-        common = sparse.csc_array(
-            np.vstack([own * self._totals - entering, np.eye(count, 2 * count, count) - passing])
-        )
-        solvers = [
-            splu(sparse.csc_array(common - sparse.diags(efficiency * ratios, -count, common.shape))).solve
-            for ratios in k.T
-        ]
+        matrix = np.vstack([own * self._totals - entering, np.eye(count, 2 * count, count) - passing])
+        solvers, liquids = [], np.arange(count)
+        for ratios in k.T:
+            matrix[count + liquids, liquids] = -efficiency * ratios
+            solvers.append(_factorized(matrix))
         columns = [
             solve(np.append(fed, np.zeros(count))) for solve, fed in zip(solvers, self._fed.T, strict=True)
         ]
@@ -228,3 +223,13 @@ class Profile:
         kind, n = divmod(entry, len(self._stages))
         fractions = dict(zip(self._package.components, self._fractions[entry].tolist(), strict=True))
         return self._package.phase(KINDS[kind], float(self._temperature[n]), self._pressure[n], fractions)
+
+
+def _factorized(matrix: Vector) -> Any:
+    """The function that solves with it. SciPy's own way to a sparse matrix costs more than the factors."""
+    from scipy import sparse
+    from scipy.sparse.linalg import splu
+
+    columns, rows = np.divmod(np.flatnonzero(matrix.T != 0).astype(np.int32), len(matrix))
+    starts = np.searchsorted(columns, np.arange(len(matrix) + 1)).astype(np.int32)
+    return splu(sparse.csc_array((matrix[rows, columns], rows, starts), matrix.shape)).solve
