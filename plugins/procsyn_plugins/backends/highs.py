@@ -26,6 +26,7 @@ _OPTIONS = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
 }
+_INFINITE = 1e20
 
 
 class Verdict(Enum):
@@ -49,7 +50,7 @@ class Milp:
         for name, value in _OPTIONS.items():
             self.set_option(name, value)
         self.lower, self.upper = [float(end) for end in lower], [float(end) for end in upper]
-        self._highs.addVars(len(self.lower), np.array(self.lower), np.array(self.upper))
+        self._highs.addVars(len(self.lower), *_in_range(self.lower, self.upper))
         for column in integer:
             self._highs.changeColIntegrality(int(column), highspy.HighsVarType.kInteger)
 
@@ -58,7 +59,7 @@ class Milp:
         column = len(self.lower)
         self.lower.append(lower)
         self.upper.append(upper)
-        self._highs.addCol(cost, lower, upper, 0, np.empty(0, np.int32), np.empty(0))
+        self._highs.addCol(cost, *_in_range(lower, upper), 0, np.empty(0, np.int32), np.empty(0))
         if integer:
             self._is_mixed = True
             self._highs.changeColIntegrality(column, highspy.HighsVarType.kInteger)
@@ -67,7 +68,7 @@ class Milp:
     def set_bounds(self, column: int, lower: float, upper: float) -> None:
         """Change a column's bounds. Big-M values that were taken from them stay as they are."""
         self.lower[column], self.upper[column] = lower, upper
-        self._highs.changeColBounds(column, lower, upper)
+        self._highs.changeColBounds(column, *_in_range(lower, upper))
 
     def set_costs(self, costs: Mapping[int, float]) -> None:
         """Change objective coefficients."""
@@ -182,3 +183,11 @@ class Milp:
         if self._highs.addRow(lower, upper, len(terms), columns, values) == highspy.HighsStatus.kError:
             # Out of range: leave it relaxed.
             self._highs.addRow(-math.inf, math.inf, 0, columns[:0], values[:0])
+
+
+def _in_range(lower: Any, upper: Any) -> tuple[Any, Any]:
+    """Bounds, opened where HiGHS would refuse them. It would then add no column, and miscount the rest."""
+    return (
+        np.where(np.less(lower, _INFINITE), lower, -np.inf),
+        np.where(np.greater(upper, -_INFINITE), upper, np.inf),
+    )
