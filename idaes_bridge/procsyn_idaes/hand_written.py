@@ -54,7 +54,7 @@ class HandWritten:
     species: Sequence[Sequence[Any]] = ((),)
     absences: Sequence[Any] = ()
     trace = 1e-3
-    is_rigorous = True
+    has_properties = is_rigorous = True
 
     def __init__(self, model: Any, run: Run) -> None:
         self._model, self._run, self._network = model, run, Network(model)

@@ -63,6 +63,14 @@ def test_a_kinetic_reactor_can_fill_a_block():
     assert design.streams.loc["grid.1,2 to product", "B"] == pytest.approx(7.5)
 
 
+def test_auto_searches_many_structures_of_kinetic_reactors_with_a_master():
+    tank = CSTR([Reaction("A -> B", 1)], density=10, volume=1)
+    problem = plain(corner_to_corner((1, 2), {"tank": tank}, 0.7))
+    result = procsyn.solve(problem, top=1, options={"enumerate_up_to": 1})
+    assert "auto chose loa" in result.notes[0]
+    assert result.designs[0].streams.loc["grid.1,2 to product", "B"] == pytest.approx(7.5)
+
+
 @pytest.mark.parametrize("basis", ["flows", "composition"])
 def test_two_feeds_react_and_the_product_crosses_a_membrane(basis):
     terminals = {

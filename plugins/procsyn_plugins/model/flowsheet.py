@@ -48,10 +48,13 @@ class GraphFlowsheet:
     def steps(self) -> Sequence[Step]:
         return self.routes.steps
 
+    @property
+    def has_properties(self) -> bool:
+        return self.plant.context.graph.material.properties is not None
+
     @cached_property
     def is_rigorous(self) -> bool:
-        has_holdups = any(step.unit and step.holdups for step in self.steps)
-        return has_holdups or self.plant.context.graph.material.properties is not None
+        return self.has_properties or any(step.unit and step.holdups for step in self.steps)
 
     def route(self, in_force: Callable[[Any], bool]) -> Sequence[Sequence[Step]]:
         return self.routes.within(in_force)

@@ -32,8 +32,11 @@ class Auto:
     def run(self, search: Search) -> Stop | None:
         count = sum(1 for _ in islice(search.structures(), self.enumerate_up_to + 1))
         is_few = count <= self.enumerate_up_to
-        is_rigorous = search.model.flowsheet is not None and search.model.flowsheet.is_rigorous
-        if is_rigorous and (search.relaxable or not is_few):
+        flowsheet = search.model.flowsheet
+        is_rigorous = flowsheet is not None and flowsheet.is_rigorous
+        # Kinetic reactors alone leave a model that a linear master can guide.
+        has_properties = flowsheet is not None and flowsheet.has_properties
+        if (is_rigorous and search.relaxable) or (has_properties and not is_few):
             search.note("auto chose srminlp: a rigorous flowsheet with tray counts or many structures.")
             return Srminlp().run(search)
         traits = search.traits

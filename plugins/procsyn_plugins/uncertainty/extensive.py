@@ -55,7 +55,8 @@ class _Copies:
         self._parts, self._scenarios = parts, scenarios
         self._sheets: list[Flowsheet] = [part.flowsheet for part in parts if part.flowsheet]
         first = self._sheets[0]
-        self.decisions, self.is_rigorous = first.decisions, first.is_rigorous
+        self.decisions = first.decisions
+        self.has_properties, self.is_rigorous = first.has_properties, first.is_rigorous
         self.trace = min(sheet.trace for sheet in self._sheets)
         self.nested = [flag for sheet in self._sheets for flag in sheet.nested]
         self.absences = [group for sheet in self._sheets for group in sheet.absences]
