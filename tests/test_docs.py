@@ -18,13 +18,14 @@ import pytest
 
 import procsyn
 from manual_pages import PAGES, ROOT, anchors, assert_shows, blocks, links, read, type_in
+from procsyn.hooks import STAGES
 
 DOCS = ROOT / "docs"
 DEMO = ROOT / "examples" / "benzene-chlorination.toml"
 KINDS = {"python", "sh", "console", "text", "toml", "csv"}
 SLOW = {"tutorial.md", "parallel.md", "surrogates.md"}
 # Their text blocks are no output of the block before, and have tests of their own below.
-OWN_TEXT = {"architecture.md", "problem-file.md"}
+OWN_TEXT = {"problem-file.md"}
 # What a fragment of a problem file is added to.
 PLANT = read(DEMO) + '\n[parameters]\nmax_production = "1 kmol/s"\nproduct_price = 0.25\n\n'
 # The reader's own data, which the example of a black box names.
@@ -140,9 +141,9 @@ def test_the_fault_in_a_problem_file_is_told_as_shown(text, folder):
     assert_shows(text, str(caught.value))
 
 
-def test_a_diagram_of_the_pipeline_has_its_stages_in_order():
-    for diagram in blocks(DOCS / "architecture.md", "text"):
-        assert re.search("generate.*screen.*condition.*model.*reformulate.*solve", diagram.text, re.DOTALL)
+def test_a_diagram_of_the_pipeline_has_its_stages():
+    diagram = read(DOCS / "images" / "architecture.svg")
+    assert all(f">{stage}<" in diagram for stage in STAGES)
 
 
 def test_the_readme_shows_the_whole_problem_file():
