@@ -84,7 +84,7 @@ def folder(tmp_path, monkeypatch):
 @pytest.mark.parametrize("page", pages_with())
 def test_every_block_has_a_test(page):
     assert {block.kind for block in blocks(page)} <= KINDS
-    if page.name != "problem-file.md":  # Its text is a fault, which has a test of its own below.
+    if page.name not in OWN_TEXT:
         assert blocks(page, "text") == outputs(page, "python", "sh"), "Text is output of the block before it."
 
 
@@ -139,6 +139,11 @@ def test_the_fault_in_a_problem_file_is_told_as_shown(text, folder):
     with pytest.raises(procsyn.ProblemError) as caught:
         procsyn.load("plant.toml")
     assert_shows(text, str(caught.value))
+
+
+def test_a_diagram_of_the_pipeline_has_its_stages():
+    diagram = read(DOCS / "images" / "architecture.svg")
+    assert all(f">{stage}<" in diagram for stage in STAGES)
 
 
 def test_the_readme_shows_the_whole_problem_file():
