@@ -6,6 +6,10 @@ from typing import Any, NamedTuple, Protocol
 
 from procsyn.result import Design
 
+EASING = "easing variables"
+"""The name of a Pyomo Suffix. Its keys are variables of its block that only ease a solve, and should end at
+zero. A solve in which one does not is repeated from there."""
+
 
 @dataclass(frozen=True, order=True)
 class Limit:
@@ -109,6 +113,10 @@ class Flowsheet(Protocol):
     @property
     def trace(self) -> float:
         """A value of those variables that is a thousandth of a typical one."""
+
+    @property
+    def has_properties(self) -> bool:
+        """Whether it has a property package."""
 
     @property
     def is_rigorous(self) -> bool:

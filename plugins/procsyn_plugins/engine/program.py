@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from procsyn.errors import unknown_name
-from procsyn.model import Model
+from procsyn.model import EASING, Model
 from procsyn.search import Choice, Group, Vector
 from procsyn_plugins.engine.translation.propositions import LogicRow
 
@@ -158,6 +158,13 @@ class Program:
     def objective(self) -> int:
         """The row of the objective."""
         return len(self.constraints)
+
+    @cached_property
+    def easing(self) -> Mask:
+        """The columns that only ease a solve, and should end at zero."""
+        blocks = [variable.parent_block() for variable in self.variables]
+        marks = [None if block is None else block.component(EASING) for block in blocks]
+        return np.array([m is not None and v in m for v, m in zip(self.variables, marks, strict=True)], bool)
 
     @cached_property
     def columns(self) -> Mapping[int, int]:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from copy import copy
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from procsyn import Search, Stop
 from procsyn.search import Structure
@@ -49,7 +49,7 @@ class Findings(Evidence):
 class NoSearch:
     """A strategy that adds nothing to the findings, and ends as the last search on them did."""
 
-    name = "explore"
+    name: ClassVar[str] = "explore"
 
     def __init__(self, stop: Stop | None) -> None:
         self._stop = stop

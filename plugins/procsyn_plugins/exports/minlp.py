@@ -15,10 +15,9 @@ from pyomo.core import Constraint, maximize
 from pyomo.gdp import GDP_Error
 from pyomo.gdp.util import get_src_constraint
 
-import procsyn
 from procsyn import Model, Problem, Run
 from procsyn.errors import listing, unknown_name
-from procsyn.pipeline import model_for_search
+from procsyn.pipeline import completed, model_for_search
 from procsyn_plugins.engine.logic import Logic
 from procsyn_plugins.engine.program import Program
 from procsyn_plugins.engine.relaxation.analysis import Analysis
@@ -76,10 +75,7 @@ def minlp_of(problem: Any, form: str, plugins: Iterable[object]) -> Minlp:
 
 def _program(problem: Any, run: Run) -> Program:
     """With the starting values of a pass along the flowsheet."""
-    stages = (procsyn.generate, procsyn.screen, procsyn.condition)
-    for stage in stages if isinstance(problem, Problem) else ():
-        problem = stage(problem, plugins=run.plugins)
-    model = model_for_search(problem, run)
+    model = model_for_search(completed(problem, run), run)
     if isinstance(problem, Problem):
         run.registry.call("initialize_model", model=model, run=run)
     return translate(model, run)

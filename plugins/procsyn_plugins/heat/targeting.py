@@ -9,9 +9,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from pyomo.core import sqrt, value
+from pyomo.core import Suffix, sqrt, value
 
 from procsyn import Expression, PlantBuilder, Range, Unit, UnitModel
+from procsyn.model import EASING
 from procsyn_plugins.heat import settings
 from procsyn_plugins.heat.collecting import Line, Load, zero_while_absent
 from procsyn_plugins.heat.network.terms import Level
@@ -27,6 +28,7 @@ _MOST_BLUR, _FIRST_BLUR = 10.0, 5.0
 """A variable, in K, that rounds the corners further and widens the approach by more than that gains.
 
 Ipopt's barrier lets it fall to zero slowly, and so follows the optimum from smooth corners to sharp ones.
+It can stick on the way, since a rounded corner overshoots. So it is marked as `EASING`.
 """
 _LEEWAY, _EXACT_LEEWAY = 1e-6, 1e-7
 """A share of all heat. Without it the rows beyond the last stream would read 0 >= 0.
@@ -82,6 +84,9 @@ class _Recovery(Unit):
         pieces = [(load, piece) for load in self.loads for piece in load.pieces(read)]
         is_exact = is_data(*(end for _, piece in pieces for end in (piece.supply, piece.target)))
         blur = 0.0 if is_exact else unit.variable("blur", Range(0, _MOST_BLUR), "delta_degC", shown=False)
+        if not is_exact:
+            unit.block.add_component(EASING, easing := Suffix())
+            easing[blur] = True
         span, unit.parts["blur"] = _EXACT_SPAN if is_exact else _SPAN + 2 * blur, blur
         bands = [
             _band(load, piece, -2 * blur if load.is_hot else approach + 2 * blur, span)

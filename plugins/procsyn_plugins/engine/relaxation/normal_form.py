@@ -247,7 +247,8 @@ class _Writer:
                 "The objective" if row == program.objective else program.model.label(program.constraints[row])
             )
             raise ProblemError(
-                f"{name} has {error}, which cannot be reformulated. Use the strategy auto or loa."
+                f"{name} has {error}, which cannot be reformulated. Use the strategy auto or loa; "
+                "or state it as equations, as fit() does for a black box."
             ) from error
 
 

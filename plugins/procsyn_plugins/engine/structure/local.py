@@ -24,6 +24,7 @@ from procsyn_plugins.engine.structure.toolkit import Solved, Toolkit
 _WIDENINGS, _RESCALINGS = 3, 4
 _DIVERGED = 1e18
 _STEEP = 100.0
+_STUCK = 0.01
 _CONTINUATION_SOLVES = 6
 
 
@@ -130,7 +131,7 @@ class LocalProblem:
         start, best = declared.clip(point[problem.columns]), None
         bounds = Limits(np.minimum(self._guessed.lower, start), np.maximum(self._guessed.upper, start))
         for _ in range(1 + _WIDENINGS):
-            optimum, found = self._optimize(start, bounds, warm)
+            optimum, found = self._without_easing(*self._optimize(start, bounds, warm), bounds)
             if (is_huge := abs(optimum.values) > _DIVERGED).any():
                 self._run.warn(self._caveat(problem.columns[is_huge]))
             binding = at_guess(optimum.values, bounds, declared)
@@ -190,6 +191,17 @@ class LocalProblem:
                     break
             start, warm = optimum.values, True
         return best or (optimum, None)
+
+    def _without_easing(
+        self, optimum: Optimum, found: Solved | None, bounds: Limits
+    ) -> tuple[Optimum, Solved | None]:
+        """If a variable that only eases the solve has stuck above zero, the better of two solves."""
+        is_easing = self._program.easing[self._problem.columns]
+        if found and (optimum.values[is_easing] > _STUCK).any():
+            again, sharp = self._optimize(np.where(is_easing, 0.0, optimum.values), bounds, warm=True)
+            if sharp and sharp.solution.objective < found.solution.objective:
+                return again, sharp
+        return optimum, found
 
     def _by_ipopt(self, start: Vector, bounds: Limits, warm: bool) -> Optimum:
         if warm or not self.is_rigorous:
