@@ -5,6 +5,7 @@ Pint does the arithmetic. It sees only short, plain unit strings, never a number
 
 import math
 import re
+import sys
 from contextlib import suppress
 from functools import cache
 from numbers import Real
@@ -83,6 +84,8 @@ def split_quantity(value: object) -> tuple[float, str]:
         if re.match(r"[,']?\d", measure) and not re.match(r"1\s*/", measure):
             raise ProblemError(f"{value!r} is ambiguous. Use a decimal point and no thousands separator.")
     elif isinstance(value, Real) and not isinstance(value, bool):
+        if isinstance(value, int) and abs(value) > sys.float_info.max:
+            raise ProblemError("The number has over 300 digits. Check it.")
         number, measure = float(value), ""
     else:
         shown = repr(value)[:_MAX_LENGTH]
@@ -134,16 +137,22 @@ def is_convertible(source: str, target: str) -> bool:
 
 def _convert(given: Any, wanted: Any, seconds_per_year: float) -> tuple[float, float]:
     registry = _registry()
-    years = given.dimensionality["[operating_year]"] - wanted.dimensionality["[operating_year]"]
 
     def convert(number: float) -> float:
         quantity = registry.Quantity(number, given)
-        if years:
+        if years := given.dimensionality["[operating_year]"] - wanted.dimensionality["[operating_year]"]:
             quantity = quantity * registry.Quantity(seconds_per_year, "s/yr") ** years
         return float(quantity.to(wanted).magnitude)
 
-    offset = convert(0.0)
-    return convert(1.0) - offset, offset
+    try:
+        offset = convert(0.0)
+        if (factor := convert(1.0) - offset) and math.isfinite(factor):
+            return factor, offset
+    except (AttributeError, ValueError) as error:  # pint's, for a logarithmic unit such as dB
+        raise TypeError from error
+    except ArithmeticError:
+        pass
+    raise ProblemError(f"The unit of measure '{given:~}' is too large or too small. Check its powers.")
 
 
 def _what_is_wanted(target: str) -> str:

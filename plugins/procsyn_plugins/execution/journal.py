@@ -25,7 +25,16 @@ FILE = "solves.jsonl"
 FORMAT_VERSION = 1
 _FREE_TO_CHANGE = ("time_limit", "workers")
 _LONGEST_LINE, _MOST_NUMBERS = 200_000_000, 20_000_000
-_DAMAGE = (ValueError, KeyError, TypeError, IndexError, AttributeError, RecursionError, zlib.error)
+_DAMAGE = (
+    ValueError,
+    KeyError,
+    TypeError,
+    IndexError,
+    OverflowError,
+    AttributeError,
+    RecursionError,
+    zlib.error,
+)
 
 
 class Journal:
@@ -122,7 +131,7 @@ def as_numbers(text: str | None, count: int | None = None) -> Vector | None:
     """The reverse. It raises a ValueError unless there are `count` of them."""
     if text is None:
         return None
-    raw = zlib.decompressobj().decompress(base64.b64decode(text), 8 * _MOST_NUMBERS)
+    raw = zlib.decompressobj().decompress(base64.b64decode(text), 8 * (count or _MOST_NUMBERS) + 1)
     return np.frombuffer(raw, "<f8").astype(float).reshape(-1 if count is None else count)
 
 
@@ -144,8 +153,8 @@ def _compare(saved: Any, header: Mapping[str, Any], path: Path) -> None:
     if changes or saved.get("model") != header["model"]:
         what = "; ".join(changes[:5]) or "its units, equations, data or scenarios differ"
         raise ProblemError(
-            f"Cannot resume {path}: the problem has changed ({what}). "
-            "Undo that, or leave out --resume to begin anew."
+            f"Cannot resume {path}: the problem has changed ({what}), or another version of procsyn "
+            "modelled it. The saved solves do not fit. Undo that, or leave out --resume to begin anew."
         )
 
 

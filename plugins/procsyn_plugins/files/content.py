@@ -1,5 +1,6 @@
 """Opening a file whose size is limited."""
 
+import os
 from pathlib import Path
 
 from procsyn import ProblemError
@@ -9,10 +10,11 @@ def content_of(path: Path, most_bytes: int, *, if_unreadable: str, if_large: str
     """The bytes of a file. A refusal ends with one of the two remedies, and leaves the name to the caller."""
     try:
         with path.open("rb") as file:
-            content = file.read(most_bytes + 1)
+            size = os.fstat(file.fileno()).st_size  # 0 for a pipe
+            content = file.read(most_bytes + 1) if size <= most_bytes else b""
     except (OSError, ValueError) as error:
         cause = "It is a folder" if path.is_dir() else getattr(error, "strerror", None) or error
         raise ProblemError(f"{cause}. {if_unreadable}") from None
-    if len(content) > most_bytes:
+    if max(size, len(content)) > most_bytes:
         raise ProblemError(f"It is over {most_bytes // 10**6} MB. {if_large}")
     return content

@@ -32,6 +32,7 @@ from procsyn_plugins.uncertainty import (
     Triangular,
     Uniform,
 )
+from procsyn_plugins.uncertainty.probabilities import MAX_SCENARIOS
 from procsyn_plugins.uncertainty.sampling import Distribution
 
 _SOURCES = {"file": ("sheet", "decimal"), "table": (), "levels": (), "sample": ("count", "seed")}
@@ -101,6 +102,10 @@ def _from_source(table: ScenariosTable, source: str, problem: Problem, folder: P
     if table.file is not None:
         path = beside(folder, table.file)
         return Scenarios.read(path, table.sheet, table.decimal, parameters=problem.graph.parameters)
+    if len(table.table) > MAX_SCENARIOS:
+        raise ProblemError(
+            f"There are {len(table.table):,}, and at most {MAX_SCENARIOS:,} may be. Take a sample."
+        )
     if source == "table":
         return Scenarios(list(_rows(table.table, problem)))
     if source == "levels":

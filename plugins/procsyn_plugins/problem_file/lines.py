@@ -5,25 +5,46 @@ import tomllib
 from collections import deque
 from collections.abc import Iterator
 
+import numpy as np
+from numpy.typing import NDArray
+
 from procsyn_plugins.problem_file.faults import Keys
 
 # A string need not end, so that faulty text too is scanned in one pass.
-_TOKEN = re.compile(
-    r'''\#[^\n]* | """(?:[^"\\]|\\.|"(?!""))*+"{0,5} | \'\'\'(?:[^']|'(?!''))*+'{0,5}
-    | "(?:[^"\\\n]|\\.)*+"? | '[^'\n]*+'? | [][{}=,.\n] | [^][{}=,.\s\#"']+''',
+_PROSE = re.compile(
+    r'''\#[^\n]* | """(?:[^"\\]++|\\.|"(?!""))*+"{0,5} | \'\'\'(?:[^']++|'(?!''))*+'{0,5}
+    | "(?:[^"\\\n]++|\\.)*+"? | '[^'\n]*+'?''',
     re.VERBOSE | re.DOTALL,
 )
+_TOKEN = re.compile(_PROSE.pattern + r"""| [][{}=,.\n] | [^][{}=,.\s\#"']+""", _PROSE.flags)
 
 
-def first_line_deeper_than(limit: int, text: str) -> int | None:
-    """Where brackets, or the parts of a dotted key, first go beyond a limit. The text may be faulty."""
-    brackets = dots = 0
-    for token, line in _tokens(text):
-        brackets = max(0, brackets + (token in ("[", "{")) - (token in ("]", "}")))
-        dots = 0 if token in ("=", ",", "\n") else dots + (token == ".")
-        if max(brackets, dots + 1) > limit:
-            return line
-    return None
+class Outline:
+    """The punctuation of a text that may be faulty. It tells what is past a limit far sooner than parsing."""
+
+    def __init__(self, text: str) -> None:
+        bare = _PROSE.sub(lambda prose: "\n" * prose[0].count("\n"), text)
+        self._codes = np.frombuffer(bare.encode(errors="replace"), np.uint8)
+
+    def line_deeper_than(self, limit: int) -> int | None:
+        """Where brackets, or the parts of a dotted key, first go beyond it."""
+        brackets = np.cumsum(self._are(b"[{").astype(np.int32) - self._are(b"]}"))
+        brackets -= np.minimum.accumulate(np.minimum(brackets, 0))  # one too many closes nothing
+        return self._first((brackets > limit) | (self._count(b".", since=b"=,\n") >= limit))
+
+    def line_longer_than(self, limit: int) -> int | None:
+        """Where a list of plain values does."""
+        return self._first(self._count(b",", since=b"[]=") > limit)
+
+    def _are(self, marks: bytes) -> NDArray[np.bool_]:
+        return np.isin(self._codes, list(marks))
+
+    def _count(self, mark: bytes, since: bytes) -> NDArray[np.int32]:
+        counts: NDArray[np.int32] = np.cumsum(self._are(mark), dtype=np.int32)
+        return counts - np.maximum.accumulate(counts * self._are(since))
+
+    def _first(self, places: NDArray[np.bool_]) -> int | None:
+        return int(self._are(b"\n")[: places.argmax()].sum()) + 1 if places.any() else None
 
 
 def key_lines(text: str) -> dict[Keys, int]:

@@ -9,10 +9,11 @@ from procsyn import ProblemError
 from procsyn.errors import unknown_name
 from procsyn_plugins.files.decoding import decoded
 from procsyn_plugins.problem_file.faults import Keys, dotted, faults_of
-from procsyn_plugins.problem_file.lines import first_line_deeper_than, key_lines
+from procsyn_plugins.problem_file.lines import Outline, key_lines
 
 MAX_BYTES = 2_000_000
 MAX_NESTING = 32
+MAX_ITEMS = 20_000
 _FAULTS_SHOWN = 10
 _REMEDIES = {
     r"[\u201c\u201d\u201e\u2018\u2019]": "Use straight quotes (\"), not a word processor's.",
@@ -47,8 +48,11 @@ class Source:
     """The data of a document, and where each key stands in it."""
 
     def __init__(self, text: str, name: str) -> None:
-        self._name, text = name, re.sub(r"\r?\r\n|\r", "\n", text)
-        if line := first_line_deeper_than(MAX_NESTING, text):
+        self._name, text = name, re.sub(r"\r\r?\n|\r", "\n", text)
+        outline = Outline(text)
+        if line := outline.line_longer_than(MAX_ITEMS):
+            raise ProblemError(f"{name}, line {line}: A list has at most {MAX_ITEMS:,} values. Shorten it.")
+        if line := outline.line_deeper_than(MAX_NESTING):
             raise ProblemError(
                 f"{name}, line {line}: Lists, tables and dotted keys nest at most {MAX_NESTING} deep. "
                 'Close the brackets, or name a deep unit in quotes: [units."a.b.c"].'

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pydantic import BaseModel, ValidationError
 
 from procsyn import ProblemError
@@ -17,6 +18,9 @@ from procsyn_plugins.files.content import content_of
 MAX_BYTES = 256 * 10**6
 MAX_DEPTH = 32
 _HALF_A_CHARACTER = re.compile("[\ud800-\udfff]")
+_PIECE = 2**20
+_MARKS = bytes.maketrans(b'[{]}"', b"\x01\x01\xff\xff\x00")
+_OTHERS = bytes(set(range(256)) - set(b'[{]}"'))
 _Place = Sequence[str | int]
 
 
@@ -58,7 +62,25 @@ def damaged(place: str, fault: str) -> ProblemError:
     return ProblemError(f"The file is damaged{where}. {fault}. Restore it, or run the problem again.")
 
 
+def _is_too_deep(content: bytes) -> bool:
+    """From its brackets outside quotes alone, since a large file takes many seconds to parse."""
+    if b"\\" in content:
+        content = re.sub(rb"\\.", b"", content)
+    depth, is_quoted = 0, False
+    for start in range(0, len(content), _PIECE):
+        marks = content[start : start + _PIECE].translate(_MARKS, _OTHERS)
+        if (steps := np.frombuffer(marks, np.int8)).size:
+            quoted = np.logical_xor.accumulate(steps == 0) ^ is_quoted
+            depths = np.cumsum(steps * ~quoted, dtype=np.int32)
+            if depth + depths.max() > MAX_DEPTH + 1:
+                return True
+            depth, is_quoted = depth + int(depths[-1]), bool(quoted[-1])
+    return False
+
+
 def _parsed(content: bytes) -> Any:
+    if len(content) > _PIECE and json.detect_encoding(content).startswith("utf-8") and _is_too_deep(content):
+        raise damaged("", f"It is nested over {MAX_DEPTH} deep")
     try:
         return json.loads(content)  # from bytes, it tells UTF-8, UTF-16 and their marks apart
     except UnicodeDecodeError as error:

@@ -14,7 +14,7 @@ _Pair = Annotated[list[str], Field(min_length=2, max_length=2)]
 class Shape(BaseModel):
     """A part of a document. No value is converted, and an unknown key is passed over."""
 
-    model_config = ConfigDict(strict=True)
+    model_config = ConfigDict(strict=True, allow_inf_nan=False)
 
 
 class _Amount(Shape):

@@ -20,7 +20,7 @@ from procsyn_plugins.execution.journal import Journal
 from procsyn_plugins.execution.team import Team, Ticket
 from procsyn_plugins.studies.aims import with_quantities_stated
 from procsyn_plugins.studies.point import PointSolver, Task
-from procsyn_plugins.studies.records import Record, finished_from
+from procsyn_plugins.studies.records import Record, finished_from, recalled
 from procsyn_plugins.studies.seeding import Start
 
 T = TypeVar("T")
@@ -148,7 +148,7 @@ class Campaign:
         """Queue its first point, unless that was saved."""
         change, journal = chain.changes[0], self._run.resource(Journal)
         key = journal.key(repr(change))
-        if saved := journal.recall(key, finished_from):
+        if saved := journal.recall(key, recalled):
             self.results[change], self.ties[change] = saved
             return None
         then = partial(self._keep, change, partial(journal.keep, key))

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from procsyn import Result
-from procsyn_plugins.saved.results import result_from
+from procsyn_plugins.saved.results import checked_result, result_from
 from procsyn_plugins.studies.seeding import Start
 
 Record = Mapping[str, Any]
@@ -26,8 +26,14 @@ def record_of(result: Result, ties: Sequence[Start]) -> Record:
     return {"result": json.loads(result.to_json()), "points": points, "ties": ties}
 
 
+def recalled(record: Record) -> Finished:
+    """From a saved record. A damaged one raises what the journal takes for damage."""
+    checked_result(record["result"])
+    return finished_from(record)
+
+
 def finished_from(record: Record) -> Finished:
-    """The reverse. A damaged record raises what the journal takes for damage."""
+    """The reverse of `record_of`."""
     result = result_from(record["result"])
     pairs = zip(result.designs, record["points"], strict=True)
     designs = [replace(design, point=_start(point)) for design, point in pairs]

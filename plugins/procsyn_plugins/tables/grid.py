@@ -1,8 +1,9 @@
 """The cells of a table, whatever kind of file held them."""
 
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 from procsyn.errors import ProblemError
@@ -10,7 +11,8 @@ from procsyn.errors import ProblemError
 HEADER_WITHIN = 100
 """Rows that are not empty."""
 MAX_COLUMNS = 256
-_MAX_ROWS = 101_000
+_AROUND = 1000
+"""Rows for titles, headers and notes."""
 _SHOWN = 40
 _LOOKALIKES = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\u2014": "-", "\u00ba": "°", "\u02da": "°", "\u2019": "'"}
@@ -54,29 +56,50 @@ class TableKind:
         header: The position of the header among the first rows, or None.
         likeness: How much the first rows look like such a table. It picks the separator and the sheet.
         sheet_option: How the user names a sheet.
-        limit: The most that it may hold, and the remedy.
+        most: How many rows of data it may hold.
+        limit: What those rows are, and the remedy for too many.
     """
 
     name: str
     header: Callable[[Sequence[Row]], int | None]
     likeness: Callable[[Sequence[Row]], int]
     sheet_option: str
+    most: int
     limit: str
+
+    @property
+    def most_rows(self) -> int:
+        """With what stands around the data."""
+        return self.most + _AROUND
 
     def too_long(self, place: str) -> ProblemError:
         """The refusal of a table with too many rows."""
-        return ProblemError(f"{place} has over {self.limit}")
+        return ProblemError(f"{place} has over {self.most:,} {self.limit}")
 
 
 def filled(rows: Iterable[Row], place: str, kind: TableKind) -> list[Row]:
     """The rows that hold something, up to the limit of size."""
     kept: list[Row] = []
     for number, cells in rows:
-        if any(cell != "" for cell in cells):
+        if len(cells) > MAX_COLUMNS and not _is_blank(cells[MAX_COLUMNS:]):
+            raise ProblemError(
+                f"{place}, row {number}: It has over {MAX_COLUMNS} columns. Save the {kind.name} alone."
+            )
+        if not _is_blank(cells):
             kept.append(Row(number, cells[:MAX_COLUMNS]))
-        if len(kept) > _MAX_ROWS:
+        if len(kept) > kind.most_rows:
             raise kind.too_long(place)
     return kept
+
+
+def top_of(rows: Iterable[Row]) -> Iterator[Row]:
+    """The rows among which a header may be."""
+    cut = (Row(number, cells[:MAX_COLUMNS]) for number, cells in rows)
+    return islice((row for row in cut if not _is_blank(row.cells)), HEADER_WITHIN)
+
+
+def _is_blank(cells: list[Cell]) -> bool:
+    return cells.count("") == len(cells)
 
 
 def text_of(cell: Cell) -> str:

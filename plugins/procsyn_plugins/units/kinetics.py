@@ -1,5 +1,6 @@
 """How a user writes down a reaction and its rate."""
 
+import math
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -125,6 +126,8 @@ class Reaction:
         else:
             for name, count in numbers_by_component(self.stoichiometry, components).items():
                 (left if count < 0 else right)[name] = abs(count)
+        for name in (name for side in (left, right) for name, n in side.items() if not math.isfinite(n)):
+            raise ProblemError(f"The coefficient of {name!r} has too many digits. Write it like 2 or 0.5.")
         left, right = ({name: count for name, count in side.items() if count} for side in (left, right))
         if not right or not any(count > right.get(name, 0) for name, count in left.items()):
             raise ProblemError("It needs a product, and a reactant that it uses up (a negative coefficient).")

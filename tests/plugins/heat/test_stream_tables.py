@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from procsyn import ProblemError
 from procsyn_plugins.heat.reading import read_streams, records
 from procsyn_plugins.heat.streams import Stream
-from procsyn_plugins.tables import files, grid, workbook
+from procsyn_plugins.tables import files, workbook
 
 CLEAN = "name,supply,target,cp\nH1,443.15,333.15,2.5\nCé,293.15,408.15,1200\n"
 EXPECTED = [Stream("H1", 443.15, 333.15, -275e3), Stream("Cé", 293.15, 408.15, 138e6)]
@@ -229,7 +229,7 @@ def test_limits_of_size(read, tmp_path, monkeypatch):
     monkeypatch.setattr(workbook, "MAX_UNPACKED", 1_000_000)
     with pytest.raises(ProblemError, match="unpacks to over 1 MB"):
         read_streams(path)
-    limits = (records, "MAX_STREAMS"), (grid, "_MAX_ROWS"), (files, "_MAX_LINES"), (files, "MAX_BYTES")
+    limits = (records, "MAX_STREAMS"), (files, "_MAX_LINES"), (files, "MAX_BYTES")
     for module, name in limits:
         monkeypatch.setattr(module, name, 1)
         with pytest.raises(ProblemError, match=" over "):

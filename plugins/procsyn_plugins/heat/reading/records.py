@@ -17,7 +17,8 @@ STREAM_TABLE = TableKind(
     first_header,
     likeness,
     sheet_option="--sheet",
-    limit=f"{MAX_STREAMS:,} streams. Merge those with the same temperatures.",
+    most=MAX_STREAMS,
+    limit="streams. Merge those with the same temperatures.",
 )
 _TOTAL = re.compile(r"(?i)(?:(?:grand |sub-?)?totals?|sum)(?: (?:hot|cold|heat|duty|load|streams))*:?")
 """But a total condenser is a stream."""
@@ -45,8 +46,6 @@ def records_of(grid: Grid) -> list[Record]:
         skipped.append(records.pop().row.number)
     if not records:
         raise ProblemError(f"{grid.place} has no streams. Give each a row under the header.")
-    if len(records) > MAX_STREAMS:
-        raise STREAM_TABLE.too_long(grid.place)
     if skipped:
         rows = listing(map(str, sorted(skipped)))
         warnings.warn(f"{grid.place}: These rows are taken as notes, not streams: {rows}.", stacklevel=2)
@@ -55,6 +54,8 @@ def records_of(grid: Grid) -> list[Record]:
 
 def _under_headers(grid: Grid, index: int) -> tuple[list[Record], list[int]]:
     layout, height = layout_of(grid, index)
+    if len(grid.rows) - index - height > MAX_STREAMS:  # with the notes: telling them apart takes seconds
+        raise STREAM_TABLE.too_long(grid.place)
     records, skipped = [], []
     while (index := index + height) < len(grid.rows):
         record, height = Record(grid.rows[index], layout), 1

@@ -25,7 +25,7 @@ from procsyn_plugins.tables.numbers import decimal_mark, is_empty, is_number, nu
 from procsyn_plugins.tables.titles import split_title, squeezed, unit_in
 
 _HELD_OUT, _FEWEST_ROWS = 0.2, 3
-_LIMIT = f"{MOST_SAMPLES:,} rows. Take a sample of them."
+_LIMIT = "rows. Take a sample of them."
 _WHICH_MARK = "Write it with another count of decimals, or read the file with pandas and give the DataFrame."
 
 
@@ -89,7 +89,9 @@ def _grid_of_file(path: Path, names: Sequence[str]) -> Grid:
     def likeness(rows: Sequence[Row]) -> int:
         return max((_titles(names, row) for row in rows), default=0)
 
-    return grid_of(path, None, TableKind("table of data", partial(_header, names), likeness, "", _LIMIT))
+    return grid_of(
+        path, None, TableKind("table of data", partial(_header, names), likeness, "", MOST_SAMPLES, _LIMIT)
+    )
 
 
 def _grid_of(source: Any) -> Grid:
@@ -162,7 +164,7 @@ def _numbers(grid: Grid, header: Row, rows: list[Row], places: Sequence[int]) ->
     while rows and any(cell != "" for cell in rows[-1].cells) and is_footnote(rows[-1]):
         rows.pop()
     if len(rows) > MOST_SAMPLES:
-        raise ProblemError(f"{grid.place} has over {_LIMIT}")
+        raise ProblemError(f"{grid.place} has over {MOST_SAMPLES:,} {_LIMIT}")
     cells = [row.cell(place) for row in rows for place in places]
     mark = decimal_mark(grid, cells, proven_marks(cells), "the table as a DataFrame")
 

@@ -84,5 +84,6 @@ SCENARIO_TABLE = TableKind(
     first_header,
     likeness,
     sheet_option="the option 'sheet'",
-    limit=f"{MAX_SCENARIOS:,} scenarios. Take a sample of them.",
+    most=MAX_SCENARIOS,
+    limit="scenarios. Take a sample of them.",
 )

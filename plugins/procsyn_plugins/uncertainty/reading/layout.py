@@ -110,6 +110,8 @@ def _twice(first: Column, second: Column) -> ProblemError:
 
 
 def _scenario_rows(grid: Grid, below: Sequence[Row], heading: Sequence[Row]) -> list[Row]:
+    if sum(any(map(has_number, row.cells)) for row in below) > MAX_SCENARIOS:
+        raise headers.SCENARIO_TABLE.too_long(grid.place)
     repeats, rows, skipped = [_texts(row) for row in heading], [], []
     for row in below:
         if not (texts := _texts(row)) or texts in repeats:
