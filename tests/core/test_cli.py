@@ -207,7 +207,7 @@ def test_stopping_in_the_middle_of_a_solve_returns_the_designs_so_far(tmp_path, 
     "code", ["import procsyn", "from procsyn.cli.app import app; app(['--help'], standalone_mode=False)"]
 )
 def test_import_and_help_load_nothing_heavy(code):
-    heavy = "{'casadi', 'highspy', 'pyscipopt', 'pyomo', 'pandas', 'pint', 'numpy', 'networkx'}"
+    heavy = "{'casadi', 'highspy', 'pyscipopt', 'pyomo', 'pandas', 'pint', 'numpy', 'networkx', 'rich'}"
     done = subprocess.run(
         [sys.executable, "-c", f"{code}\nimport sys\nsys.exit(sorted({heavy} & set(sys.modules)) or 0)"],
         capture_output=True,

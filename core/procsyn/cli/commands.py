@@ -1,5 +1,6 @@
 """The commands that packages add through the entry-point group ``procsyn.commands``."""
 
+from functools import cached_property
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
@@ -13,22 +14,22 @@ class WithInstalledCommands(TyperGroup):
     """Loads a command only when it is run or listed, so that a broken one stops no other."""
 
     def list_commands(self, ctx: Any) -> list[str]:
-        return list(dict.fromkeys([*super().list_commands(ctx), *_installed()]))
+        return list(dict.fromkeys([*super().list_commands(ctx), *self._installed]))
 
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
         if cmd_name not in self.commands:
-            installed = _installed()
+            installed = self._installed
             # For a name that is not known all are loaded, so that the nearest can be suggested.
             for name in [cmd_name] if cmd_name in installed else installed:
                 self.commands.setdefault(name, _loaded(installed[name]))
         return self.commands.get(cmd_name)
 
-
-def _installed() -> dict[str, EntryPoint]:
-    """By name. Ours come last, so that another package cannot replace them."""
-    found = entry_points(group="procsyn.commands")
-    ordered = sorted(found, key=lambda entry: bool(entry.dist and entry.dist.name == "procsyn"))
-    return dict(sorted({entry.name: entry for entry in ordered}.items()))
+    @cached_property
+    def _installed(self) -> dict[str, EntryPoint]:
+        """By name. Ours come last, so that another package cannot replace them."""
+        found = entry_points(group="procsyn.commands")
+        ordered = sorted(found, key=lambda entry: bool(entry.dist and entry.dist.name == "procsyn"))
+        return dict(sorted({entry.name: entry for entry in ordered}.items()))
 
 
 def _loaded(entry: EntryPoint) -> Any:
