@@ -36,6 +36,7 @@ benchmark: .venv/installed-idaes
 	$(BIN)/python benchmarks/scenarios.py
 	$(BIN)/python benchmarks/workers.py
 	$(BIN)/python benchmarks/warm_start.py
+	$(BIN)/python benchmarks/surrogates.py
 
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv

@@ -127,6 +127,7 @@ def build() -> Problem:
     plant.connect(scrubber["gas"], plant.add("sweet gas", Product()))
     plant.connect(scrubber["absorbed"], regenerator, plant.add("acid gas", Product()))
     plant.constrain("H2S left in the gas", _sweet_enough)
+    plant.notes.append("This case is a stand-in: its source's data are not published, so all are assumed.")
     return Problem(plant, measures=Measures(cost="kUSD/yr"), hours_per_year=8000, capital_charge=1 / 3)
 
 

@@ -37,4 +37,7 @@ def build(rows: int = 2, columns: int = 2) -> Problem:
     plant.connect(plant.add("residue", Feed(RESIDUE, flow="100 kmol/h")), grid["residue"])
     plant.connect(grid["recovered"], plant.add("recovered", recovered))
     plant.connect(grid["discharge"], plant.add("discharge", discharge))
+    plant.notes.append(
+        "This case is an illustration: its source's data are not published, so all are assumed."
+    )
     return Problem(plant, measures=Measures(cost="kUSD/yr"), hours_per_year=8000, capital_charge=0.2)

@@ -19,7 +19,9 @@ Task = TypeVar("Task")
 Answer = TypeVar("Answer")
 
 _JOBS_KEPT = 3
-_ONLY_FOR_SHOW = {"procsyn_progress", "procsyn_report"}
+_ONLY_FOR_SHOW = {
+    f"procsyn_{hook}" for hook in ("progress", "report", "files", "sections", "design_sections")
+}
 _OURS = ("procsyn", "procsyn_plugins", "procsyn_idaes", "procsyn_cases")
 
 _prepared: dict[str, tuple[Callable[[Any], Any], Run]] = {}

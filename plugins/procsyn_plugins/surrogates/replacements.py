@@ -113,7 +113,9 @@ class Stock:
             learner.explore(as_sampled(kept.fitted))
             return Replacement(name, partial(Partial, unit, mark), learner.fitted, learner)
         samples = [sample.values for sample in learner.first]
-        outline = outline_of(bench.inlets, bench.outlets, bench.readings.components, mark, samples)
+        outline = outline_of(
+            bench.inlets, bench.outlets, bench.readings.components, mark, kept.fitted, samples
+        )
         learner.explore(outline.outputs(kept))
         return Replacement(name, partial(Whole, unit, mark, kept, outline), learner.fitted, learner)
 

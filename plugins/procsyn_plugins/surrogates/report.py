@@ -9,9 +9,7 @@ from procsyn import Result
 from procsyn.terminal import literal
 from procsyn_plugins.reports.tables import figure, headed, new_table
 
-_HELD_OUT = (
-    "Errors are relative, on held-out points all over the ranges. At the designs they are far smaller."
-)
+_HELD_OUT = "The errors of the fits are relative, at points all over their ranges that no fit has seen."
 
 
 def tables(result: Result, surrogates: Mapping[str, Any]) -> Iterator[Table]:

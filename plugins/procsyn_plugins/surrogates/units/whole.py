@@ -1,7 +1,9 @@
 """A whole unit replaced: its balances, running costs and limits are exact, and the rest is fitted."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 from pyomo.core import value
@@ -28,15 +30,18 @@ class Outline:
     Attributes:
         phases: Of each outlet that always has the same one. The others are flashed at a fitted enthalpy.
         at_ports: The conditions and powers that are fitted, by port.
+        copies: For a quantity inside the unit that always equals one of those, that one. It needs no fit.
     """
 
     balance: Balance
     phases: Mapping[str, PhaseKind]
     at_ports: Mapping[str, Sequence[str]]
+    copies: Mapping[str, str]
 
     def outputs(self, kept: Kept) -> list[Output]:
         ports = {f"{port}.{name}": _MEASURES[name] for port, names in self.at_ports.items() for name in names}
-        return [*self.balance.outputs(), *as_sampled(ports | kept.fitted)]
+        inside = {name: measure for name, measure in kept.fitted.items() if name not in self.copies}
+        return [*self.balance.outputs(), *as_sampled(ports | inside)]
 
 
 def outline_of(
@@ -44,9 +49,10 @@ def outline_of(
     outlets: Sequence[Port],
     components: Sequence[str],
     mark: Surrogate,
+    inside: Iterable[str],
     samples: Sequence[Values],
 ) -> Outline:
-    """Of the ports that have streams."""
+    """Of the ports that have streams, and of the quantities `inside` that were sampled."""
     entering, leaving = ([port.name for port in side if not port.energy] for side in (inlets, outlets))
     if not (entering and leaving):
         raise ProblemError("Only a unit that material passes through can be replaced whole. Name equations.")
@@ -57,7 +63,13 @@ def outline_of(
     for port in leaving:
         thermal = "enthalpy" if f"{port}.enthalpy" in samples[0] and port not in phases else "temperature"
         at_ports[port] = [name for name in (thermal, "pressure") if f"{port}.{name}" in samples[0]]
-    return Outline(balance_of(entering, leaving, components, samples), phases, at_ports)
+    places = [f"{port}.{name}" for port, names in at_ports.items() for name in names]
+    copies = {
+        name: place
+        for name, place in product(inside, places)
+        if name not in places and all(math.isclose(values[name], values[place]) for values in samples)
+    }
+    return Outline(balance_of(entering, leaving, components, samples), phases, at_ports, copies)
 
 
 def _single_phases(ports: Sequence[str], samples: Sequence[Values]) -> Iterator[tuple[str, PhaseKind]]:
@@ -87,6 +99,7 @@ class Whole(Wrapper):
             places.variable(name, spec if isinstance(spec, Range) else None, measure)
         inputs = {entry.name: places.read(entry.name, entry.measure) for entry in box.inputs}
         fitted = state_surrogate(unit, self.fitted, inputs, {})
+        fitted |= {name: fitted[place] for name, place in self.outline.copies.items()}
         hold_the_rest(unit, places, self.mark, self.unit)
         self._state_ports(unit, fitted)
         for name in self.mark.outputs:
