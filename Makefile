@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+OLDEST := $(BIN:.venv/%=.venv/oldest/%)
 PARALLEL ?= --numprocesses auto --maxprocesses 4 --dist loadfile
 
-.PHONY: demo test test-slow lint benchmark
+.PHONY: demo test test-slow test-oldest lint benchmark
 
 demo: .venv/installed
 	$(BIN)/procsyn run examples/benzene-chlorination.toml
@@ -12,6 +13,13 @@ test: .venv/installed-test
 
 test-slow: .venv/installed-test
 	$(BIN)/python -m pytest $(PARALLEL) -m slow
+
+# The quick tests, or those in TESTS, with each dependency at its lowest version. It needs Python 3.11.
+test-oldest:
+	$(PYTHON) -m venv --clear .venv/oldest
+	$(OLDEST)/python tests/oldest.py > .venv/oldest/pins.txt
+	$(OLDEST)/python -m pip install --quiet --disable-pip-version-check -r .venv/oldest/pins.txt --editable ".[test]"
+	$(OLDEST)/python -m pytest $(PARALLEL) -rfEs $(TESTS)
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

@@ -45,7 +45,8 @@ def _chart(title: str, quantity: str, least: Targets) -> tuple[Figure, Axes]:
     figure = Figure(figsize=(7.5, 5.5), layout="constrained")
     axes = figure.add_subplot(xlabel="Heat, kW", ylabel=f"{quantity}, K")
     axes.set_title(f"{title} at an approach of {amount(least.approach)} K", loc="left", fontweight="bold")
-    celsius = axes.secondary_yaxis("right", (lambda t: t - ZERO_CELSIUS, lambda t: t + ZERO_CELSIUS))  # type: ignore[operator]
+    shifts = (lambda t: t - ZERO_CELSIUS, lambda t: t + ZERO_CELSIUS)
+    celsius = axes.secondary_yaxis("right", functions=shifts)
     celsius.set_ylabel("°C")
     axes.ticklabel_format(useOffset=False, style="plain")
     axes.grid(color="#e6e6e6")
