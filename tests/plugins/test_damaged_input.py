@@ -3,6 +3,7 @@
 PROCSYN_FUZZ=100 tries a hundred times as many seeds.
 """
 
+import json
 import os
 import random
 import re
@@ -154,6 +155,22 @@ def test_numbers_beyond_a_float_are_refused(tmp_path):
     (tmp_path / "fit.json").write_text(re.sub(r'(?<="rms_error": )[^,]*', "NaN", text), encoding="utf-8")
     with pytest.raises(ProblemError, match="rms_error"):
         Fitted.load(tmp_path / "fit.json")
+
+
+def test_a_fit_whose_terms_overflow_is_refused(tmp_path):
+    document = json.loads((FIXTURES / "fit.json").read_bytes())
+    document["inputs"][0] |= {"low": 1e-320, "high": 1e-300}
+    document["outputs"]["cost"] |= {"terms": [[[0, 3]]], "coefficients": [1.0]}
+    (tmp_path / "fit.json").write_text(json.dumps(document), encoding="utf-8")
+    with pytest.raises(ProblemError, match="a term overflows"):
+        Fitted.load(tmp_path / "fit.json")
+
+
+def test_a_row_of_units_does_not_overrule_the_titles(tmp_path):
+    text = (FIXTURES / "runs.csv").read_text(encoding="utf-8")
+    (tmp_path / "runs.csv").write_text(text.replace("\n", "\nmol/s,m3,-,-\n", 1), encoding="utf-8")
+    with pytest.raises(ProblemError, match="row 2: It has the unit 'mol/s' below a title with 'kmol/h'"):
+        runs(tmp_path / "runs.csv")
 
 
 def test_brackets_in_the_texts_of_a_large_result_are_no_nesting(tmp_path):

@@ -1,6 +1,7 @@
 """A surrogate as a JSON file."""
 
 import json
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
@@ -95,7 +96,7 @@ def read_fitted(path: Path) -> Fitted:
         remedy = "Name a file that Fitted.save has written."
         document = _checked(content_of(path, _MOST_BYTES, if_unreadable=remedy, if_large=remedy))
         box = Box([Input(**entry.model_dump()) for entry in document.inputs])
-    formulas = {name: _formula(box, output) for name, output in document.outputs.items()}
+        formulas = {name: _formula(box, output) for name, output in document.outputs.items()}
     accuracy = {name: output.accuracy.model_dump() for name, output in document.outputs.items()}
     return Fitted(box, formulas, accuracy, [Fence(*fence) for fence in document.fences])
 
@@ -121,4 +122,12 @@ def _checked(content: bytes) -> _Document:
 def _formula(box: Box, saved: _Output) -> Formula:
     centres = np.reshape(saved.centres, (-1, len(box.inputs)))
     radial = Radial(centres, np.array(saved.weights), saved.sharpness)
-    return Formula(box, [*map(tuple, saved.terms)], saved.coefficients, radial, saved.is_share, saved.least)
+    formula = Formula(
+        box, [*map(tuple, saved.terms)], saved.coefficients, radial, saved.is_share, saved.least
+    )
+    with suppress(ArithmeticError):
+        if np.isfinite([*formula.regression.values()]).all():
+            return formula
+    raise ProblemError(
+        "It is damaged: a term overflows in the ranges of its inputs. Restore it, or fit it again."
+    )

@@ -70,7 +70,8 @@ def table_of(source: Any, inputs: Sequence[str], outputs: Sequence[str]) -> Tabl
     measures = [_measure(header.cell(place), name) for place, name in zip(places, names, strict=True)]
     if rows and _holds_units(rows[0], places):
         units = rows.pop(0)
-        measures = [unit_in(units.cell(place)) or own for place, own in zip(places, measures, strict=True)]
+        with located(grid.at(units)):
+            measures = [_agreed(own, unit_in(units.cell(i))) for i, own in zip(places, measures, strict=True)]
     numbers = _numbers(grid, header, rows, places)
     whole = numbers[np.isfinite(numbers).all(axis=1)]
     if len(whole) < _FEWEST_ROWS:
@@ -149,6 +150,12 @@ def _measure(title: Cell, name: str) -> str:
             raise ProblemError(f"Column {quoted(title)}: {measure!r} is no unit of measure. Correct it.")
         return ""
     return measure
+
+
+def _agreed(in_title: str, below: str) -> str:
+    if in_title and below and in_title != below:
+        raise ProblemError(f"It has the unit {below!r} below a title with {in_title!r}. Keep one.")
+    return in_title or below
 
 
 def _holds_units(row: Row, places: Sequence[int]) -> bool:
