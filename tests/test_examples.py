@@ -1,8 +1,10 @@
-"""The example plugin and the scripted design run."""
+"""The example plugin, the scripted design run, and the pages that plugin authors read."""
 
 import ast
 import importlib
+import inspect
 import math
+import re
 import runpy
 import sys
 from pathlib import Path
@@ -10,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import procsyn
-from procsyn import Problem, Result, Superstructure
+from procsyn import Problem, Result, Superstructure, hooks
 from procsyn.testing import check_strategy, check_unit
 from procsyn_plugins.properties import flash
 from procsyn_plugins.units import Compressor, ConversionReactor, Feed, Product
@@ -47,6 +49,30 @@ def test_an_example_imports_only_public_names(path):
                 assert name in procsyn.__all__
             case ast.Attribute(ast.Name(owner), name) if owner != "self":
                 assert not name.startswith("_")
+
+
+@pytest.mark.parametrize("page", ["plugins.md", "units.md"])
+def test_a_page_for_authors_shows_only_public_names(page):
+    text = (EXAMPLES.parent / "docs" / page).read_text(encoding="utf-8")
+    imports = re.findall(r"^from (procsyn[\w.]*) import (.*)", text, re.MULTILINE)
+    shown = {f"{module}.{name}" for module, names in imports for name in names.split(", ")}
+    shown |= set(re.findall(r"\bprocsyn(?:\.\w+|_\w+(?:\.\w+)+)", text))
+    shown.discard("procsyn.commands")  # a group of entry points
+    for dotted in shown:
+        module, _, name = dotted.rpartition(".")
+        is_listed = name in getattr(importlib.import_module(module), "__all__", ())
+        assert is_listed or importlib.import_module(dotted).__all__
+
+
+def test_the_plugin_page_has_every_hook_with_its_arguments():
+    text = (EXAMPLES.parent / "docs" / "plugins.md").read_text(encoding="utf-8")
+    shown = {
+        name: re.findall(r"\w+", arguments)
+        for names, arguments in re.findall(r"^\| (`procsyn_.*?) \|(.*?)\|", text, re.MULTILINE)
+        for name in re.findall(r"\w+", names)
+    }
+    specified = {name: hook for name, hook in vars(hooks).items() if name.startswith("procsyn_")}
+    assert shown == {name: list(inspect.signature(hook).parameters) for name, hook in specified.items()}
 
 
 def test_the_strategy_conforms(example):
