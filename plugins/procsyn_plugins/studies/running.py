@@ -69,7 +69,7 @@ def _conduct(work: Callable[..., Sweep | Front], request: Request, out: Path | N
     if as_json:
         sys.stdout.write(document)
     else:
-        written = [literal(f"Wrote to {out}: {', '.join(files)}")] if out and saved else []
+        written = [literal(f"Wrote to {out}: {', '.join(files)}, report.html")] if out and saved else []
         for index, section in enumerate([*sections(study), *written]):
             console().print(*[""] * bool(index), section, sep="\n")
     if not saved:

@@ -22,6 +22,8 @@ from procsyn_plugins.surrogates.settings import Settings
 _USUAL_SAMPLES, _FEWEST_GOOD = 100, 2
 _HELD_OUT, _FEWEST_HELD_OUT = 0.2, 5
 _BATCH = 10
+_STEP = 0.04
+"""To the neighbours of a design, as a share of each range."""
 _MOST_SILENCES = 8
 """A function is given up once it has timed out this often, and never succeeded."""
 _AT_THE_EDGE = 0.01
@@ -100,6 +102,17 @@ class Learner:
                 self._tight[stand_in.point] = agreement / 2
         return errors
 
+    def surround(self, point: Vector, agreement: float) -> float:
+        """Sample a step away along each input, and return the largest error there.
+
+        A design is where the slopes balance. With no equations to check it on, only these show that they do.
+        """
+        centre = self._box.to_cube(point)
+        steps = np.diag(np.where(centre > 0.5, -_STEP, _STEP))
+        around = [s for s in self._add(self.sampler.at(self._box.from_cube(centre + steps))) if s.values]
+        self._tight |= {sample.point: agreement / 2 for sample in around}
+        return max(map(self._error, around), default=0.0)
+
     def refit(self) -> None:
         """To all samples but the held-out ones. A formula that misses none of them stays."""
         samples, settings = list(self._good.values()), self._settings
@@ -125,10 +138,11 @@ class Learner:
 
     def failures(self) -> str:
         """A sentence on the samples that failed, if any did."""
-        failed, tried = len(self._failed), len(self._good) + len(self._failed)
+        failed = self.sampler.counts["failed"]
+        tried = failed + self.sampler.counts["sampled"]
         return (
             f"{failed} of {tried} samples failed, most of them as {self._commonest_failure()}"
-            if failed
+            if self._failed
             else ""
         )
 

@@ -36,6 +36,7 @@ class Plant:
     Attributes:
         fits: The surrogates of that search, by unit.
         inputs: For each unit, the names of the Pyomo variables that hold its inputs.
+        handles: For each unit, the names of the variables that were given a `Range`.
         visited: Every structure that converged in it, best first.
         error: The largest relative error of a surrogate at its top designs.
     """
@@ -45,6 +46,7 @@ class Plant:
     result: Result | None = None
     fits: Mapping[str, Fitted] = field(default_factory=dict)
     inputs: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    handles: Mapping[str, Sequence[str]] = field(default_factory=dict)
     visited: Sequence[Visit] = ()
     error: float = np.inf
     rounds: int = 0
@@ -97,7 +99,12 @@ def _search(plant: Plant, run: Run) -> None:
         strategy = _Round([design.point for design in plant.visited], fits)
         result = replace(solved_with(plant.problem, units, strategy, run), warnings=list(run.warnings))
     if plant.result is None or (result.designs and run.time_left()):
-        plant.result, plant.fits, plant.inputs = result, fits, strategy.inputs
+        plant.result, plant.fits, plant.inputs, plant.handles = (
+            result,
+            fits,
+            strategy.inputs,
+            strategy.handles,
+        )
     plant.visited, plant.rounds = strategy.visited, plant.rounds + 1
 
 
@@ -109,6 +116,8 @@ def _compare(plant: Plant, settings: WithSurrogates) -> list[Learner]:
         if found.learner and ranks:
             points = [plant.inputs_of(plant.visited[rank], found.name) for rank in ranks]
             errors[ranks] = np.maximum(errors[ranks], found.learner.visit(points, settings.agreement))
+            if ranks[0] == 0 and not found.learner.sampler.truth.has_equations:
+                errors[0] = max(errors[0], found.learner.surround(points[0], settings.agreement))
             used.append(found.learner)
     top, others = np.split(errors, [len(plant.result.designs) if plant.result else 0])
     plant.error = float(top.max(initial=0.0))
@@ -125,6 +134,7 @@ class _Round:
     def __init__(self, starts: Sequence[Mapping[str, float]], fits: Mapping[str, Fitted]) -> None:
         self._starts, self._fits = starts, fits
         self.inputs: dict[str, list[str]] = {}
+        self.handles: dict[str, list[str]] = {}
         self.visited: list[Visit] = []
 
     def run(self, search: Search) -> Stop | None:
@@ -135,6 +145,7 @@ class _Round:
             own = {variable.parent_component().local_name: variable for variable in step.unknowns}
             inputs = [own[input_name(name)] for name in self._fits[step.unit]._box.names]
             self.inputs[step.unit], guards[step.unit] = [v.name for v in inputs], list(_guards(inputs[0]))
+            self.handles[step.unit] = [variable.parent_component().local_name for variable in step.handles]
         for start in self._starts:
             search.offer(np.array([start.get(name, np.nan) for name in names]))
         stop = (Srminlp() if flowsheet.is_rigorous and search.relaxable else Loa()).run(search)

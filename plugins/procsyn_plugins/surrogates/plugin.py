@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from procsyn import Feature, Problem, ProblemError, Result, Run, hookimpl
+from procsyn import Feature, Model, Problem, ProblemError, Result, Run, hookimpl
 from procsyn.options import name_of
 from procsyn.search import Strategy
 from procsyn_plugins.surrogates import Surrogates
@@ -19,6 +19,15 @@ def procsyn_strategies() -> list[type[Strategy]]:
 def procsyn_features() -> list[type[Feature]]:
     """So that ``--set surrogates=off`` leaves only the marks of the units' authors."""
     return [Surrogates]
+
+
+@hookimpl
+def procsyn_check_model(model: Model) -> None:
+    """A mark on a unit that does not exist is an error."""
+    if isinstance(model.source, Problem) and model.source.feature(Surrogates):
+        from procsyn_plugins.surrogates.replacements import marks_in
+
+        marks_in(model.source)
 
 
 @hookimpl(tryfirst=True)

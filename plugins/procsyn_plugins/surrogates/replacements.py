@@ -24,12 +24,13 @@ from procsyn_plugins.surrogates.units.whole import Whole, outline_of
 
 @dataclass(frozen=True)
 class Replacement:
-    """A unit, the source of its surrogate, and how to make its stand-in. Fixed data have no `learner`."""
+    """A unit, its surrogate, and how to make its stand-in. A table has `rows` and no `learner`."""
 
     name: str
     stand_in: Callable[[Fitted], Unit]
     fitted: Callable[[], Fitted]
     learner: Learner | None = None
+    rows: int = 0
 
     @property
     def truth(self) -> Truth | None:
@@ -99,7 +100,9 @@ class Stock:
                 f"Unit {name!r}: {model.left_out} rows of its table have a gap, and were left out."
             )
         fitted = model.fit(self._settings) if isinstance(model, Table) else model
-        return Replacement(name, stand_in, lambda: fitted)
+        return Replacement(
+            name, stand_in, lambda: fitted, rows=len(model.points) if isinstance(model, Table) else 0
+        )
 
     def _unit(self, name: str, unit: Unit, mark: Surrogate, bench: Bench) -> Replacement:
         learner, kept = self._learner(name, bench, mark.samples), bench.readings.kept

@@ -16,12 +16,21 @@ def tables(result: Result, surrogates: Mapping[str, Any]) -> Iterator[Table]:
     """Both objectives of each design, and each unit's least accurate output."""
     measure = result.measures.get("objective", "")
     headers = ["#", headed("with surrogates", measure), headed("true", measure), "error"]
-    designs = new_table(f"Surrogates, after {surrogates['rounds']} rounds", headers, first="right")
+    designs = new_table("Objectives with surrogates and with the true models", headers, first="right")
     for rank, design in enumerate(result.designs, 1):
         if both := design.surrogate:
-            true = "" if both["true_objective"] is None else figure(both["true_objective"])
+            true = "no model" if both["true_objective"] is None else figure(both["true_objective"])
             designs.add_row(str(rank), figure(both["objective"]), true, _percent(both["error"], 4))
     yield from [designs] * bool(designs.rows)
+    for design in result.designs[:1]:
+        settings = new_table("The replaced units in the best design", ["unit", "variable", "value", ""])
+        for name in (name for name in surrogates["units"] if not design.profiles.get(name)):
+            for key, entry in design.variables.get(name, {}).items():
+                if not isinstance(entry["value"], str):
+                    settings.add_row(
+                        literal(name), literal(key), figure(entry["value"]), literal(entry["measure"])
+                    )
+        yield from [settings] * bool(settings.rows)
     fits = new_table("Fits", ["unit", "samples", "failed", "reused", "least accurate", "held-out error\nrms"])
     for name, unit in surrogates["units"].items():
         worst, entry = max(unit["outputs"].items(), key=lambda pair: pair[1]["rms_error"] or 0)

@@ -11,6 +11,7 @@ from procsyn.errors import listing
 from procsyn_plugins.surrogates.checking import Checked
 from procsyn_plugins.surrogates.loop import Plant
 from procsyn_plugins.surrogates.replacements import Replacement
+from procsyn_plugins.surrogates.units.black_box import BlackBox
 from procsyn_plugins.surrogates.units.stating import input_name
 
 _NO_GAIN = 1e-3
@@ -27,6 +28,12 @@ def summed_up(plant: Plant, checked: Sequence[Checked], stop: Stop, run: Run) ->
     lost = sum(entry.is_tried and not entry.true for entry in checked)
     for text in _warnings(plant, checked, designs, stop):
         run.warn(text)
+    if (
+        designs
+        and designs[0].binding
+        and not all(e.truth and e.truth.has_equations for e in plant.replacements)
+    ):
+        run.note("Marginal costs rest on the slopes of the surrogates, and are estimates.")
     counts = found.structures
     return replace(
         found,
@@ -71,7 +78,7 @@ def _unproven(entry: Any) -> dict[str, Any]:
 def _account(plant: Plant, found: Replacement) -> dict[str, Any]:
     fitted, counts = plant.fits[found.name], found.learner.sampler.counts if found.learner else {}
     return {
-        "samples": counts.get("sampled", 0) + counts.get("failed", 0),
+        "samples": counts.get("sampled", found.rows) + counts.get("failed", 0),
         "failed": counts.get("failed", 0),
         "reused": counts.get("reused", 0),
         "inputs": {
@@ -94,8 +101,10 @@ def _warnings(
             and (text := found.learner.failures())
         ):
             yield f"Unit {found.name!r}: {text}"
+    yield from _unsettled(plant)
     if not designs:
         yield "Surrogates hold only within their ranges, so a design may lie outside. Widen them."
+        yield from _reach(plant)
         return
     if stop is Stop.ITERATION_LIMIT:
         how = f"were {plant.error:.2%} off" if np.isfinite(plant.error) else "led to where a true model fails"
@@ -107,6 +116,23 @@ def _warnings(
     if any(e.is_tried and not e.true for e in checked) and any(map(_is_function, plant.replacements)):
         yield "If a black box is noisy, give its relative noise as its precision."
     yield from _edges(plant, checked[0].found, (designs[0].surrogate or {})["error"])
+
+
+def _unsettled(plant: Plant) -> Iterator[str]:
+    """An output that is forgotten leaves its variable free, and the optimizer makes the most of it."""
+    for name, handles in plant.handles.items():
+        unit = plant.problem.graph.node(name).unit
+        if isinstance(unit, BlackBox) and (free := [h for h in handles if h not in unit._tied]):
+            yield f"Unit {name!r}: These are optimized, as its model leaves them out: {listing(free)}."
+
+
+def _reach(plant: Plant) -> Iterator[str]:
+    """It shows a percentage that was taken for a fraction."""
+    for name, fitted in plant.fits.items():
+        if isinstance(plant.problem.graph.node(name).unit, BlackBox):
+            seen = {output: entry["true"] for output, entry in fitted.accuracy.items() if entry["true"]}
+            spans = (f"{output} from {min(true):.4g} to {max(true):.4g}" for output, true in seen.items())
+            yield f"Unit {name!r}: Check the measures of its outputs. It gives {listing(spans)}."
 
 
 def _is_function(found: Replacement) -> bool:

@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -29,7 +30,7 @@ def fragile(feed, volume):
     return kinetics(feed, volume)
 
 
-def plant_with(model, inputs=None, **options):
+def plant_with(model, inputs=None, conversion="conversion", cost="fixed cost", **options):
     """Ten of B from A, once through: in the modelled reactor, or in one of fixed conversion."""
     plant = Superstructure(["A", "B"])
     reactor = plant.choice("reactor")
@@ -37,7 +38,7 @@ def plant_with(model, inputs=None, **options):
         model,
         ConversionReactor({"A": -1, "B": 1}, Range(0, 1)),
         inputs=inputs or {"feed": ("inlet.total", Range(10, 30)), "volume": Range(2, 60)},
-        outputs={"conversion": "conversion", "cost": "fixed cost"},
+        outputs={"conversion": conversion, "cost": cost},
         **options,
     )
     reactor.add("modelled", modelled)
@@ -114,6 +115,9 @@ def test_it_is_used_only_inside_its_ranges_and_says_when_they_bind():
     inputs = {"feed": ("inlet.total", Range(16, 30)), "volume": Range(2, 60)}
     result = procsyn.solve(plant_with(kinetics, inputs), "surrogate", options=FEW)
     assert result.designs[0].streams.loc["feed -> reactor", "total"] == pytest.approx(16)
+    cost = {feed: 2 * feed + 1.5 * (-feed * math.log(1 - PRODUCT / feed)) ** 0.8 for feed in (15.99, 16.01)}
+    (slope,) = (entry["marginal_cost"] for entry in result.designs[0].binding if "sampled" in entry["text"])
+    assert slope == pytest.approx((cost[16.01] - cost[15.99]) / 0.02, rel=0.03)
     assert any("low end of what was sampled: feed at least 16" in text for text in result.warnings)
 
 
@@ -205,3 +209,22 @@ def test_a_faulty_input_is_named_before_any_sample(inputs, message, tmp_path):
     with pytest.raises(ProblemError, match=message):
         procsyn.solve(plant_with(lambda feed, volume: (tmp_path / "called").touch(), inputs))
     assert not (tmp_path / "called").exists()
+
+
+def test_the_measure_in_a_tables_title_counts():
+    data = table()
+    data["cost [kUSD/yr]"] = [cost / 1000 for cost in data.pop("cost")]
+    problem = plant_with(data, {"feed": "inlet.total", "volume": None}, cost=("fixed cost", "USD/yr"))
+    costs = procsyn.solve(replace(problem, measures=procsyn.Measures()).modified(forbid="bought")).designs[0]
+    volume = costs.variables["reactor.modelled"]["volume"]["value"]
+    assert costs.costs["reactor.modelled"]["fixed"] == pytest.approx(1.5 * volume**0.8, rel=0.01)
+
+
+def test_a_forgotten_output_and_a_percentage_are_pointed_out():
+    problem = plant_with(table(), {"feed": "inlet.total", "volume": None}, conversion=None)
+    assert any("as its model leaves them out: conversion" in w for w in procsyn.solve(problem).warnings)
+    data = table() | {"conversion": [100 * share for share in table()["conversion"]]}
+    result = procsyn.solve(
+        plant_with(data, {"feed": "inlet.total", "volume": None}).modified(forbid="bought")
+    )
+    assert any("Check the measures of its outputs. It gives conversion from" in w for w in result.warnings)

@@ -41,11 +41,11 @@ def crashes(x):
     [
         (
             raises,
-            r"3 of 10 samples failed.*ValueError: no flash at 0\.\d+ \(.*, line \d+\)",
+            r"5 of 15 samples failed.*ValueError: no flash at 0\.\d+ \(.*, line \d+\)",
         ),
-        (not_a_number, "3 of 10 samples failed.*It returned nan for w"),
-        (hangs, "1 of 10 samples failed.*no answer in time"),
-        (crashes, "1 of 10 samples failed.*crashed"),
+        (not_a_number, "5 of 15 samples failed.*It returned nan for w"),
+        (hangs, "1 of 15 samples failed.*no answer in time"),
+        (crashes, "1 of 15 samples failed.*crashed"),
     ],
 )
 def test_a_function_that_fails_on_part_of_its_range_costs_only_those_samples(function, message):
@@ -80,7 +80,7 @@ def test_one_that_cannot_be_pickled_runs_here():
         with lock:
             return 3 * x
 
-    with pytest.warns(UserWarning, match="cannot be sent|1 of 10 samples failed"):
+    with pytest.warns(UserWarning, match="cannot be sent|1 of 15 samples failed"):
         assert fit(simulate, UNIT, "w", timeout=0.3, **FEW).terms["w"] == pytest.approx({"x": 3})
     release.set()
 

@@ -186,3 +186,10 @@ def test_tray_counts_must_be_fixed():
         procsyn.solve(
             splitting(replace(COLUMN, above_feed=Range(5, 9)), mark, ("top", "bottom")), "surrogate"
         )
+
+
+def test_check_names_a_mark_on_no_unit():
+    problem = recycling(None).with_feature(Surrogates({"tub": Surrogate(INPUTS)}))
+    assert [f.text for f in procsyn.check(problem)] == [
+        "Surrogates: Unknown unit 'tub'. Did you mean 'tube'?"
+    ]

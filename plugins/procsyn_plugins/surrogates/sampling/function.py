@@ -3,12 +3,14 @@
 import math
 import threading
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
+
+import numpy as np
 
 from procsyn import ProblemError, Run
 from procsyn.errors import describe_exception, listing
@@ -71,10 +73,14 @@ class Function:
             answer = {self.outputs[0]: answer}
         if missing := [name for name in self.outputs if name not in answer]:
             raise ProblemError(f"It returned no {listing(missing)}, only: {listing(map(str, answer.keys()))}")
-        values: Mapping[str, float] = {name: float(answer[name]) for name in self.outputs}
-        for name in (name for name, number in values.items() if not math.isfinite(number)):
-            raise ProblemError(f"It returned {values[name]} for {name}")
-        return dict(values)
+        return {name: _number(name, answer[name]) for name in self.outputs}
+
+
+def _number(name: str, given: Any) -> float:
+    with suppress(TypeError, ValueError):
+        if math.isfinite(number := float(np.asarray(given).item())):
+            return number
+    raise ProblemError(f"It returned {given!s:.60} for {name}, and not one finite number")
 
 
 class Guard:

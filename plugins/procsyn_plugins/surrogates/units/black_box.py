@@ -114,7 +114,12 @@ class BlackBox(Wrapper):
         for name, (place, measure) in self._outputs.items():
             with located(f"Output {name!r}"):
                 own = model.accuracy[name]["measure"] if isinstance(model, Fitted) else ""
-                _tie_output(unit, places, name, outputs[name], place, measure or own)
+                _tie_output(unit, places, name, outputs[name], place, own or measure or "")
+
+    @property
+    def _tied(self) -> set[str | None]:
+        """The names of the variables that its model reads or settles."""
+        return {*self._inputs, *(tie.place for tie in (*self._inputs.values(), *self._outputs.values()))}
 
     def _with(self, fitted: Fitted, offsets: Mapping[str, Symbol]) -> "BlackBox":
         twin = copy(self)
@@ -157,7 +162,9 @@ def _ties(kind: str, given: object) -> dict[str, _Tie]:
         pair = (None, entry) if isinstance(entry, Range) else entry
         pair = pair if isinstance(pair, tuple | list) else (pair, None)
         if len(pair) != 2 or not isinstance(pair[0], str | Symbol | None):
-            raise ProblemError(f"Of its {kind}, {name!r} needs a place such as 'inlet.total'; got {entry!r}.")
+            raise ProblemError(
+                f"Of its {kind}, {name!r} needs a place such as 'inlet.total', or a Range; got {entry!r}."
+            )
         ties[name] = _Tie(None if pair[0] is None else str(pair[0]), pair[1])
     return ties
 
@@ -166,7 +173,7 @@ def _tie_output(
     unit: UnitModel, places: Places, name: str, output: Expression, place: str | None, measure: str
 ) -> None:
     if place is None:
-        unit.define(name, output, measure)
+        unit.define(f"{name} from its model" if name in places.named else name, output, measure)
     elif place in _COSTS and place not in places.named:
         getattr(unit, place.replace(" ", "_"))(places.scale(measure, _COSTS[place])[0] * output)
     else:

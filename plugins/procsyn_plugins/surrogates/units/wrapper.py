@@ -1,12 +1,13 @@
 """A unit around another, and what it can learn of the other as that is built."""
 
+import difflib
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, cast
 
 from pyomo.core import Var
 
 from procsyn import Expression, Port, ProblemError, Range, Spec, Unit, UnitModel
-from procsyn.errors import unknown_name
+from procsyn.errors import listing
 from procsyn.graph.unit import as_ports
 from procsyn.graph.values import Symbol
 
@@ -82,12 +83,11 @@ class Places:
         if port := self.port_of(place):
             return self._at_port(port, place[len(port) + 1 :])
         if len(found := matching(self._model.block, Var, place)) == 1:
-            return found[0], ""
+            return found[0], _OF_A_STATE.get(found[0].parent_component().local_name, "")
         try:
             measure = self._model.measure_of(Symbol(place))
         except ProblemError:
-            at_ports = (f"{port}.{name}" for port in self._ports for name in self._columns)
-            raise unknown_name("place", place, [*self.named, *at_ports]) from None
+            raise self._unknown(place) from None
         return self._model.value(Symbol(place), measure), measure
 
     def port_of(self, place: str) -> str | None:
@@ -110,6 +110,16 @@ class Places:
     def _columns(self) -> list[str]:
         components = self._model.components
         return [*_OF_A_STATE, *components, *(name + _FRACTION for name in components)]
+
+    def _unknown(self, place: str) -> ProblemError:
+        at_ports = [f"{port}.{name}" for port in self._ports for name in self._columns]
+        near = difflib.get_close_matches(place, [*self.named, *at_ports], 1, 0.8)
+        return ProblemError(
+            f"Unknown place {place!r}. {''.join(f'Did you mean {name!r}? ' for name in near)}"
+            f"Name a port and a column, such as 'inlet.total', or a variable: "
+            f"{listing(self.named) or 'it has none'}. "
+            "An argument of the unit becomes a variable if it is given a Range."
+        )
 
     def _at_port(self, port: str, name: str) -> tuple[Expression, str]:
         state = self._model[port]
