@@ -87,7 +87,7 @@ def test_an_impossible_purity_is_named():
 
 @pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 5))])
 def test_surrogate_reactors_find_the_best_structure_within_the_papers_error(seed):
-    """Pedrozo et al. (2021), section 3.3.3: at worst 0.11 %."""
+    """Pedrozo et al., section 3.3.3: at worst 0.11 %."""
     result = procsyn.solve(procsyn.load("methanol"), "surrogate", options={"seed": seed})
     best = result.designs[0]
     assert (result.status, result.stop) == ("feasible", "finished")

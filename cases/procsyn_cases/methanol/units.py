@@ -116,7 +116,7 @@ class Reactor(Unit):
     volume_cost: Value
 
     role = "reaction"
-    # As in Pedrozo et al. (2021), section 3.1.2, which gives no ranges. These are assumed.
+    # As in Pedrozo et al., section 3.1.2, which gives no ranges. These are assumed.
     surrogate: ClassVar = Surrogate(
         {
             "inlet.H2": Range("1 kmol/s", "12 kmol/s"),

@@ -1,6 +1,7 @@
 """Surrogates of slow and black-box units.
 
-Pedrozo, Rodriguez Reartes, Bernal, Vecchietti, Diaz and Grossmann (2021), Comput. Chem. Eng. 154, 107473.
+Pedrozo, Rodriguez Reartes, Bernal, Vecchietti, Diaz and Grossmann, "Hybrid model generation for
+superstructure optimization with Generalized Disjunctive Programming".
 """
 
 from typing import TYPE_CHECKING

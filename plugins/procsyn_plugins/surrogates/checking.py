@@ -31,7 +31,7 @@ def check(plant: Plant, entries: Sequence[Checked], run: Run) -> None:
     """Units with equations get them back, and the design is optimized again.
 
     A function has none. Its surrogate is shifted to meet it at the design, and the design is optimized again,
-    until that moves it no more (constraint adaptation: Chachuat et al., 2009, J. Process Control 19, 1557).
+    until that moves it no more.
     """
     if not entries:
         return
@@ -94,7 +94,8 @@ class _Check:
         """By offset: what the function gives beyond its surrogate, and its noise. None if it fails."""
         gaps = {}
         for found in self._present(design):
-            if found.learner and not (sampler := found.learner.sampler).truth.has_equations:
+            if found.is_function and found.learner:
+                sampler = found.learner.sampler
                 (sample,) = sampler.at([self._plant.inputs_of(design, found.name)])
                 if sample.failure:
                     return None

@@ -116,7 +116,7 @@ def _compare(plant: Plant, settings: WithSurrogates) -> list[Learner]:
         if found.learner and ranks:
             points = [plant.inputs_of(plant.visited[rank], found.name) for rank in ranks]
             errors[ranks] = np.maximum(errors[ranks], found.learner.visit(points, settings.agreement))
-            if ranks[0] == 0 and not found.learner.sampler.truth.has_equations:
+            if ranks[0] == 0 and found.is_function:
                 errors[0] = max(errors[0], found.learner.surround(points[0], settings.agreement))
             used.append(found.learner)
     top, others = np.split(errors, [len(plant.result.designs) if plant.result else 0])

@@ -36,6 +36,14 @@ class Replacement:
     def truth(self) -> Truth | None:
         return self.learner.sampler.truth if self.learner else None
 
+    @property
+    def has_equations(self) -> bool:
+        return isinstance(self.truth, Bench)
+
+    @property
+    def is_function(self) -> bool:
+        return isinstance(self.truth, Function)
+
 
 def marks_in(problem: Problem) -> dict[str, Surrogate]:
     """The user's, and those of the units' authors. A choice or a section passes its mark to its units."""

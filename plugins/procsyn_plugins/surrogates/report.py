@@ -19,7 +19,7 @@ def tables(result: Result, surrogates: Mapping[str, Any]) -> Iterator[Table]:
     designs = new_table("Objectives with surrogates and with the true models", headers, first="right")
     for rank, design in enumerate(result.designs, 1):
         if both := design.surrogate:
-            true = "no model" if both["true_objective"] is None else figure(both["true_objective"])
+            true = "not known" if both["true_objective"] is None else figure(both["true_objective"])
             designs.add_row(str(rank), figure(both["objective"]), true, _percent(both["error"], 4))
     yield from [designs] * bool(designs.rows)
     for design in result.designs[:1]:

@@ -1,20 +1,15 @@
 """The result of a run with surrogates."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from procsyn import Design, Outcome, Result, Run, Status, Stop
-from procsyn.errors import listing
+from procsyn_plugins.surrogates.cautions import cautions
 from procsyn_plugins.surrogates.checking import Checked
 from procsyn_plugins.surrogates.loop import Plant
 from procsyn_plugins.surrogates.replacements import Replacement
-from procsyn_plugins.surrogates.units.black_box import BlackBox
-from procsyn_plugins.surrogates.units.stating import input_name
 
-_NO_GAIN = 1e-3
 _NOT_WITH_SURROGATES = "It has no solution with the surrogates, which proves nothing of the true models"
 
 
@@ -26,13 +21,9 @@ def summed_up(plant: Plant, checked: Sequence[Checked], stop: Stop, run: Run) ->
     true.sort(key=lambda design: design.objective, reverse=found.sense == "max")
     designs = true or [_with_both(plant, design, None) for design in found.designs]
     lost = sum(entry.is_tried and not entry.true for entry in checked)
-    for text in _warnings(plant, checked, designs, stop):
+    for text in cautions(plant, checked, designs, stop):
         run.warn(text)
-    if (
-        designs
-        and designs[0].binding
-        and not all(e.truth and e.truth.has_equations for e in plant.replacements)
-    ):
+    if designs and designs[0].binding and not all(e.has_equations for e in plant.replacements):
         run.note("Marginal costs rest on the slopes of the surrogates, and are estimates.")
     counts = found.structures
     return replace(
@@ -86,67 +77,3 @@ def _account(plant: Plant, found: Replacement) -> dict[str, Any]:
         },
         "outputs": dict(fitted.accuracy),
     }
-
-
-def _warnings(
-    plant: Plant, checked: Sequence[Checked], designs: Sequence[Design], stop: Stop
-) -> Iterator[str]:
-    has_true = any(entry.true for entry in checked)
-    if plant.result and not has_true:
-        yield from plant.result.warnings
-    for found in plant.replacements:
-        if (
-            found.learner
-            and not found.learner.sampler.truth.has_equations
-            and (text := found.learner.failures())
-        ):
-            yield f"Unit {found.name!r}: {text}"
-    yield from _unsettled(plant)
-    if not designs:
-        yield "Surrogates hold only within their ranges, so a design may lie outside. Widen them."
-        yield from _reach(plant)
-        return
-    if stop is Stop.ITERATION_LIMIT:
-        how = f"were {plant.error:.2%} off" if np.isfinite(plant.error) else "led to where a true model fails"
-        yield f"After {plant.rounds} rounds the surrogates still {how}, so a better design may exist."
-    if not has_true:
-        yield "These designs hold for the surrogates only: none was solved on the true models."
-    elif lost := [str(rank) for rank, entry in enumerate(checked, 1) if not entry.true]:
-        yield f"Not solved on the true models, and so left out: the surrogates' designs {listing(lost)}."
-    if any(e.is_tried and not e.true for e in checked) and any(map(_is_function, plant.replacements)):
-        yield "If a black box is noisy, give its relative noise as its precision."
-    yield from _edges(plant, checked[0].found, (designs[0].surrogate or {})["error"])
-
-
-def _unsettled(plant: Plant) -> Iterator[str]:
-    """An output that is forgotten leaves its variable free, and the optimizer makes the most of it."""
-    for name, handles in plant.handles.items():
-        unit = plant.problem.graph.node(name).unit
-        if isinstance(unit, BlackBox) and (free := [h for h in handles if h not in unit._tied]):
-            yield f"Unit {name!r}: These are optimized, as its model leaves them out: {listing(free)}."
-
-
-def _reach(plant: Plant) -> Iterator[str]:
-    """It shows a percentage that was taken for a fraction."""
-    for name, fitted in plant.fits.items():
-        if isinstance(plant.problem.graph.node(name).unit, BlackBox):
-            seen = {output: entry["true"] for output, entry in fitted.accuracy.items() if entry["true"]}
-            spans = (f"{output} from {min(true):.4g} to {max(true):.4g}" for output, true in seen.items())
-            yield f"Unit {name!r}: Check the measures of its outputs. It gives {listing(spans)}."
-
-
-def _is_function(found: Replacement) -> bool:
-    return found.truth is not None and not found.truth.has_equations
-
-
-def _edges(plant: Plant, best: Design, error: float | None) -> Iterator[str]:
-    """Where a sampled range holds the design back. True equations reach beyond it, and may gain nothing."""
-    is_close = error is not None and abs(error) < _NO_GAIN
-    freed = {f.name for f in plant.replacements if is_close and f.truth and f.truth.has_equations}
-    for entry in (entry for entry in best.binding if entry["owner"] not in freed):
-        if entry["text"].startswith(input_name("")) and entry["side"] != "equal" and entry["marginal_cost"]:
-            end, what = (
-                "low" if entry["side"] == "lower" else "high",
-                entry["text"].removeprefix(input_name("")),
-            )
-            yield f"Unit {entry['owner']!r}: The best design is at the {end} end of what was sampled: {what}."

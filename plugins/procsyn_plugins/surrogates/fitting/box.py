@@ -60,7 +60,7 @@ class Box:
         return self.low + points * (self.high - self.low)
 
     def latin_hypercube(self, count: int, generator: np.random.Generator) -> Vector:
-        """One point in each of `count` equal slices of every range (McKay et al., 1979)."""
+        """One point in each of `count` equal slices of every range."""
         # SciPy's own takes half a second to import.
         slices = generator.permuted(np.tile(np.arange(count), (len(self.inputs), 1)), axis=1).T
         return self.from_cube((slices + generator.random(slices.shape)) / count)

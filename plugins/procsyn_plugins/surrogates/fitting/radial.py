@@ -44,7 +44,7 @@ def radial_fit(
 
     Returns:
         The functions of the width that predicts best, and what they would leave of each residual without a
-        centre of its own (Rippa, 1999, Adv. Comput. Math. 11, 193).
+        centre of its own (by Rippa's formula).
     """
     first = np.arange(len(points)) if everywhere else _missed(excess(residuals), _MOST_CENTRES)
     if not len(first):

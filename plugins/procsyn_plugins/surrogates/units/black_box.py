@@ -67,9 +67,7 @@ class BlackBox(Wrapper):
         samples: int = 0,
     ) -> None:
         if not isinstance(unit, Unit):
-            raise ProblemError(
-                f"BlackBox takes its model, and then a unit such as Separator(); got {unit!r}."
-            )
+            raise ProblemError(f"BlackBox takes its model, and then a unit such as Flash(); got {unit!r}.")
         check_count("samples", samples)
         self.unit, self._samples = unit, samples
         self._inputs, self._outputs = _ties("inputs", inputs), _ties("outputs", outputs)
