@@ -85,7 +85,8 @@ def test_an_impossible_purity_is_named():
     assert sum("temperature from 300 K to 900 K" in line for line in result.conflicts) <= 3
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 5))])
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(5))
 def test_surrogate_reactors_find_the_best_structure_within_the_papers_error(seed):
     """Pedrozo et al., section 3.3.3: at worst 0.11 %."""
     result = procsyn.solve(procsyn.load("methanol"), "surrogate", options={"seed": seed})

@@ -38,6 +38,7 @@ def benzene():
     return procsyn.solve(pickle.loads(pickle.dumps(procsyn.load("benzene-chlorination"))))
 
 
+@slow
 def test_benzene_takes_one_tube_and_the_direct_sequence(benzene):
     best = benzene.designs[0]
     assert reactors(best) == ["PFR"]
@@ -46,6 +47,7 @@ def test_benzene_takes_one_tube_and_the_direct_sequence(benzene):
     assert not benzene.warnings
 
 
+@slow
 def test_benzene_meets_its_specifications_and_the_closed_form_of_its_tube(benzene):
     best = benzene.designs[0]
     made, heavy = product(best, "product"), product(best, "by-product")

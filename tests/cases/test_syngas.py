@@ -83,6 +83,7 @@ def test_only_dry_reforming_is_feasible():
     assert scip_optimum(procsyn.build_model(syngas.build().modified(forbid=["DMR"]))) is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("reformer", "cost"), [("POX", 6286.01), ("BR", 7811.37), ("TR", 8869.80)])
 def test_the_adiabatic_exponent_admits_other_reformers(reformer, cost):
     problem = syngas.build().modified(require=[reformer], parameters={"compression_exponent": 1 / 3})

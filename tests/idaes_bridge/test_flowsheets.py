@@ -205,6 +205,7 @@ def state_of(model):
     return [(v.name, v.value, v.fixed, v.bounds) for v in variables]
 
 
+@pytest.mark.slow
 def test_a_hand_written_model_is_started_by_idaes_and_left_as_it_was():
     model = by_hand()
     before = state_of(model)

@@ -166,6 +166,7 @@ def test_a_table_is_fitted_once_and_has_no_true_objective():
     assert result.surrogates["units"]["reactor.modelled"]["outputs"]["cost"]["rms_error"] < 0.01
 
 
+@pytest.mark.slow
 def test_a_finished_fit_goes_with_any_strategy_and_with_scenarios():
     fitted = fit(table(), ["feed", "volume"], ["conversion", "cost"])
     problem = plant_with(fitted, {"feed": "inlet.total", "volume": None})
