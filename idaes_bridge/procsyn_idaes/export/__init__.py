@@ -9,8 +9,8 @@ from pyomo.core import Block, ConcreteModel, Constraint, TransformationFactory
 from pyomo.network import Arc
 from pyomo.opt import check_optimal_termination
 
-import procsyn
 from procsyn import Design, Model, Problem, ProblemError, Run
+from procsyn.pipeline import completed
 from procsyn_idaes.export.fittings import fitting, port_for, settle
 from procsyn_idaes.export.layout import Equipment, Layout, Pipe
 from procsyn_idaes.export.remainder import Remainder
@@ -34,7 +34,7 @@ def to_idaes(problem: Problem, design: Design) -> Any:
     """
     if not (isinstance(problem, Problem) and isinstance(design, Design)):
         raise ProblemError("Write to_idaes(problem, result.designs[0]).")
-    problem = procsyn.condition(procsyn.screen(procsyn.generate(problem)))
+    problem = completed(problem, Run())
     with working():
         model = _Conversion(build(problem, problem.graph, Run()), design).converted()
         if not check_optimal_termination(get_solver("ipopt", _NEAR_A_SOLUTION).solve(model)):

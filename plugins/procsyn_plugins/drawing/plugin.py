@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
-import procsyn
-from procsyn import Design, Problem, Result, hookimpl
+from procsyn import Design, Problem, Result, Run, hookimpl
+from procsyn.pipeline import completed
 from procsyn_plugins.drawing.recording import graph_data
 
 
@@ -23,8 +23,7 @@ def procsyn_draw(subject: Problem | Design, kind: str, absent: bool) -> bytes:
     from procsyn_plugins.drawing.render import render
 
     if isinstance(subject, Problem):
-        whole = procsyn.condition(procsyn.screen(procsyn.generate(subject)))
-        return render(graph_data(whole.graph), kind=kind)
+        return render(graph_data(completed(subject, Run()).graph), kind=kind)
     return render(subject.superstructure, subject, kind=kind, absent=absent)
 
 

@@ -25,7 +25,7 @@ FILE = "solves.jsonl"
 FORMAT_VERSION = 1
 _FREE_TO_CHANGE = ("time_limit", "workers")
 _LONGEST_LINE, _MOST_NUMBERS = 200_000_000, 20_000_000
-_DAMAGE = (
+DAMAGE = (
     ValueError,
     KeyError,
     TypeError,
@@ -94,7 +94,7 @@ class Journal:
         """What was saved of a solve. An entry that is damaged, or that `decode` rejects, counts as none."""
         found = None
         if key in self._saved:
-            with suppress(*_DAMAGE):
+            with suppress(*DAMAGE):
                 found = decode(self._saved.pop(key))
         self._reused += found is not None
         return found
@@ -117,7 +117,7 @@ class Journal:
         lines = _lines(path)
         _compare(next(lines, None), header, path)
         for line in lines:
-            with suppress(*_DAMAGE):
+            with suppress(*DAMAGE):
                 self._saved[line["solve"]] = line["found"]
 
 
@@ -140,7 +140,7 @@ def _lines(path: Path) -> Iterator[Any]:
         while line := file.readline(_LONGEST_LINE):
             try:
                 yield json.loads(line)
-            except _DAMAGE:
+            except DAMAGE:
                 yield None
 
 

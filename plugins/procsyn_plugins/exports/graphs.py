@@ -6,8 +6,8 @@ from typing import Any
 
 import networkx as nx
 
-import procsyn
-from procsyn import Design, Problem, ProblemError, Result
+from procsyn import Design, Problem, ProblemError, Result, Run
+from procsyn.pipeline import completed
 from procsyn_plugins.drawing.recording import graph_data
 from procsyn_plugins.tables.writing import printable
 
@@ -22,15 +22,13 @@ def to_networkx(
     A problem is first generated, screened and conditioned. A design, or a result by its best one, also says
     which units are `present`, and what flows in the streams. docs/exports.md lists the attributes.
 
+    >>> import procsyn
     >>> graph = to_networkx(procsyn.load("two-reactors"))
     >>> graph.nodes["product"]["type"], graph.out_degree("product")
     ('Product', 0)
     """
     if isinstance(source, Problem):
-        plugins = list(plugins)
-        for stage in (procsyn.generate, procsyn.screen, procsyn.condition):
-            source = stage(source, plugins=plugins)
-        return _graph(graph_data(source.graph), None)
+        return _graph(graph_data(completed(source, Run(plugins)).graph), None)
     if not isinstance(source, Result | Design) or source.superstructure is None:
         raise ProblemError(
             "There is no graph. A Problem has one, and so do its results; a Pyomo model has none."

@@ -284,6 +284,13 @@ def set_within_bounds(variable: Any, number: float) -> float:
     return number
 
 
+def set_from(variable: Any, expression: Expression) -> None:
+    """The same for the present value of an expression, if it has one."""
+    with suppress(ArithmeticError, ValueError):  # the first lap of a recycle may bring no flow
+        if isinstance(number := value(expression, exception=False), int | float):
+            set_within_bounds(variable, number)
+
+
 def _part(component: str) -> str:
     return f"{component} in the vapour"
 

@@ -1,7 +1,6 @@
 """What a unit type's `build` writes to."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from functools import partial
 from itertools import pairwise
 from operator import is_
@@ -32,7 +31,7 @@ from procsyn_plugins.model.context import Context, Equations
 from procsyn_plugins.model.costs import CAPITAL, REVENUE, UTILITIES, Ledger
 from procsyn_plugins.model.phases import Phases, StreamEquilibrium
 from procsyn_plugins.model.piping import Operation, Piping
-from procsyn_plugins.model.states import StreamState, material_state, no_package, set_within_bounds
+from procsyn_plugins.model.states import StreamState, material_state, no_package, set_from
 from procsyn_plugins.model.topology import Joint
 from procsyn_plugins.model.writer import attach
 
@@ -100,7 +99,7 @@ class UnitBlock:
         """A cost of this unit, as the ledger holds it."""
         charged = self._context.while_present(self.node.name, f"{kind} cost", amount, self._equations)
         if any(charged is variable for variable in self._equations.unknowns[-1:]):
-            self._followers.append(partial(_follow, charged, amount))
+            self._followers.append(partial(set_from, charged, amount))
         return Charge(self.node.name, kind, charged, is_fixed, amount)
 
     def at_least(self, name: str, least: Expression) -> Any:
@@ -111,7 +110,7 @@ class UnitBlock:
             self.block, label.text, variable >= least, label
         )
         self._equations.unknowns.append(variable)
-        self._followers.append(partial(_follow, variable, least))
+        self._followers.append(partial(set_from, variable, least))
         self.covers.append((variable, least))
         return variable
 
@@ -177,7 +176,7 @@ class UnitBlock:
         if shown:
             self._report(name, variable, measure)
         self.equation(f"{name} definition", variable == expression)
-        self._followers.append(partial(_follow, variable, expression))
+        self._followers.append(partial(set_from, variable, expression))
         return variable
 
     def series(self, name: str, count: Spec) -> tuple[Expression, Sequence[Expression]]:
@@ -331,9 +330,3 @@ class UnitBlock:
         if name in self.reported:
             raise ProblemError(f"It has two variables named {name!r}. Rename one.")
         self.reported[name] = quantity, measure
-
-
-def _follow(variable: Any, expression: Expression) -> None:
-    with suppress(ArithmeticError, ValueError):  # the first lap of a recycle may bring no flow
-        if isinstance(number := value(expression, exception=False), int | float):
-            set_within_bounds(variable, number)

@@ -39,7 +39,7 @@ def sweep(
 
     request = Request(target, strategy, require or [], forbid or [], settings or [], solver or [])
     how = {"time_limit": time_limit, "workers": workers, "scheduler": scheduler, "gap": gap, "resume": resume}
-    exit_with(lambda: _reported(sweep_command(request, vary or [], how, out, as_json), out))
+    exit_with(lambda: sweep_command(request, vary or [], how, out, as_json))
 
 
 def pareto(
@@ -73,15 +73,4 @@ def pareto(
     request = Request(target, strategy, require or [], forbid or [], settings or [], solver or [])
     how = {"time_limit": time_limit, "workers": workers, "scheduler": scheduler, "gap": gap, "resume": resume}
     how |= {"points": points}
-    exit_with(lambda: _reported(pareto_command(request, (first, second), how, out, as_json), out))
-
-
-def _reported(status: int, out: Path | None) -> int:
-    """Add the page to a study that was saved."""
-    from procsyn.cli.console import BAD_INPUT
-
-    if out and status != BAD_INPUT:
-        from procsyn_plugins.reports.running import add_report
-
-        add_report(out)
-    return status
+    exit_with(lambda: pareto_command(request, (first, second), how, out, as_json))

@@ -66,6 +66,10 @@ def _conduct(work: Callable[..., Sweep | Front], request: Request, out: Path | N
     if out:
         files |= {f"{study.kind}.csv": study.to_csv(), f"{study.kind}.svg": study.to_svg()}
     saved = out is None or save_all(out, files)
+    if out and saved:
+        from procsyn_plugins.reports.running import add_report
+
+        add_report(out)
     if as_json:
         sys.stdout.write(document)
     else:

@@ -11,11 +11,11 @@ import platformdirs
 
 from procsyn import Run
 from procsyn.files import write_whole
+from procsyn_plugins.execution.journal import DAMAGE
 from procsyn_plugins.surrogates.sampling.samples import Request, Sample
 
 FORMAT_VERSION = 1
 _MOST_BYTES = 200_000_000
-_DAMAGE = (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError)
 
 
 def folder_for(setting: str) -> Path | None:
@@ -36,7 +36,7 @@ class Store:
         self._run, self._lock = run, threading.Lock()
         self.kept: dict[Request, Sample] = {}
         self._is_begun = False
-        with suppress(OSError, IndexError, *_DAMAGE):
+        with suppress(OSError, *DAMAGE):
             self._read()
 
     def keep(self, request: Request, sample: Sample) -> None:
@@ -66,7 +66,7 @@ class Store:
         header, *lines = self._path.read_bytes().splitlines()
         self._is_begun = json.loads(header) == self._header
         for line in lines if self._is_begun else ():
-            with suppress(*_DAMAGE):
+            with suppress(*DAMAGE):
                 entry = json.loads(line)
                 kind, asked = entry["request"]
                 values = {str(name): float(number) for name, number in entry["values"].items()}

@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import replace
 from functools import cached_property, partial
@@ -21,7 +21,7 @@ from procsyn import (
     Run,
     Superstructure,
 )
-from procsyn.graph.elements import End, Node
+from procsyn.graph.elements import End
 from procsyn.graph.values import Symbol
 from procsyn.pipeline import model_for_search
 from procsyn.search import Variant, Vector
@@ -53,7 +53,10 @@ class Bench:
     def __init__(self, problem: Problem, name: str, mark: Surrogate, run: Run) -> None:
         self.recipe: Callable[[Run], Evaluate] = partial(Bench, problem, name, mark)
         self._run, node = InnerRun(run), problem.graph.node(name)
-        self.inlets, self.outlets = (_connected(problem.graph, node, side) for side in ("inlets", "outlets"))
+        used = {end for stream in problem.graph.streams for end in (stream.source, stream.target)}
+        self.inlets, self.outlets = (
+            [port for port in side if End(name, port.name) in used] for side in (node.inlets, node.outlets)
+        )
         integration = partial(problem.integration.method_for, name)
         assert node.unit is not None
         self._probe = Probe(node.unit, mark, [*self.inlets, *self.outlets], integration)
@@ -211,12 +214,3 @@ def _unlimited(material: Material) -> Material:
 
 def _aim(place: int) -> str:
     return f"bench: aim {place}"
-
-
-def _connected(graph: Superstructure, node: Node, side: str) -> list[Any]:
-    def ends() -> Iterator[End]:
-        for stream in graph.streams:
-            yield from (stream.source, stream.target)
-
-    used = set(ends())
-    return [port for port in getattr(node, side) if End(node.name, port.name) in used]

@@ -1,14 +1,11 @@
 """A fitted surrogate as equations of a unit."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import Any
-
-from pyomo.core import value
 
 from procsyn import Expression, Range, UnitModel
 from procsyn.graph.values import Symbol
-from procsyn_plugins.model.states import set_within_bounds
+from procsyn_plugins.model.states import set_from
 from procsyn_plugins.surrogates.fitting.fitted import Fitted
 from procsyn_plugins.surrogates.marks import range_of
 
@@ -49,6 +46,4 @@ def follower(
 def estimate_surrogate(unit: UnitModel) -> None:
     """Start the inputs, within their ranges, and all that follows from them."""
     for variable, expression in unit.parts[_PART]:
-        with suppress(ArithmeticError, ValueError):  # the first lap of a recycle may bring no flow
-            if isinstance(number := value(expression, exception=False), int | float):
-                set_within_bounds(variable, number)
+        set_from(variable, expression)
